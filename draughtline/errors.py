@@ -1,0 +1,40 @@
+"""Errors that a user can act on. Each says what is wrong and what to do about it."""
+
+
+class DraughtlineError(Exception):
+    """The base of every error that the command line prints without a traceback."""
+
+    def __init__(self, cause: str, remedy: str) -> None:
+        super().__init__(cause, remedy)
+        self.cause = cause
+        self.remedy = remedy
+
+    def __str__(self) -> str:
+        return f"{self.cause.rstrip('.')}. {self.remedy}"
+
+
+class InputError(DraughtlineError):
+    """A user's file cannot be read as it stands."""
+
+    def __init__(self, file: str, cause: str, remedy: str, line: int | None = None) -> None:
+        place = file if line is None else f"{file}, line {line}"
+        super().__init__(f"{place}: {cause}", remedy)
+        self.args = (file, cause, remedy, line)  # so that it pickles back from a Dask worker
+        self.file = file
+        self.line = line
+
+
+class SettingsError(DraughtlineError):
+    """A setting is misspelt, out of range or at odds with the data."""
+
+
+class MissingInputError(DraughtlineError):
+    """There is nothing to work from. A step that raises this is skipped; a model stops."""
+
+
+class WarehouseError(DraughtlineError):
+    """The warehouse cannot be opened, queried or published."""
+
+
+class EstimationError(DraughtlineError):
+    """A model cannot be estimated from these data."""

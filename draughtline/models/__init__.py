@@ -1,0 +1,1 @@
+"""Five estimators that read the warehouse and return one result type."""

@@ -1,0 +1,1 @@
+"""Shipping cycles in a two-country economy (Dunn and Leibovici)."""

@@ -1,0 +1,7 @@
+"""Settings of the cycles model."""
+
+from draughtline.options import Section
+
+
+class CyclesOptions(Section):
+    """``[models.cycles]``"""

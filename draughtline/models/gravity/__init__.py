@@ -1,0 +1,1 @@
+"""Gravity with selection into trade (Helpman, Melitz and Rubinstein)."""

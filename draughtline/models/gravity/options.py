@@ -1,0 +1,7 @@
+"""Settings of the gravity model."""
+
+from draughtline.options import Section
+
+
+class GravityOptions(Section):
+    """``[models.gravity]``"""

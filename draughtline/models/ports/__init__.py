@@ -1,0 +1,1 @@
+"""Port development and city growth (Ducruet, Juhász, Nagy and Steinwender)."""

@@ -1,0 +1,7 @@
+"""Settings of the ports model."""
+
+from draughtline.options import Section
+
+
+class PortsOptions(Section):
+    """``[models.ports]``"""

@@ -1,0 +1,1 @@
+"""Search frictions in bulk shipping (Brancaccio, Kalouptsidi and Papageorgiou)."""

@@ -1,0 +1,7 @@
+"""Settings of the search model."""
+
+from draughtline.options import Section
+
+
+class SearchOptions(Section):
+    """``[models.search]``"""

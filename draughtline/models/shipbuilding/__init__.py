@@ -1,0 +1,1 @@
+"""Detecting shipbuilding subsidies (Kalouptsidi)."""

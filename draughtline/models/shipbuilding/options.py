@@ -1,0 +1,7 @@
+"""Settings of the shipbuilding model."""
+
+from draughtline.options import Section
+
+
+class ShipbuildingOptions(Section):
+    """``[models.shipbuilding]``"""

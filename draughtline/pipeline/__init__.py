@@ -1,0 +1,1 @@
+"""The step graph, settings, staleness and the Dask runner."""

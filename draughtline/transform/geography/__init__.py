@@ -1,0 +1,1 @@
+"""Sea distances, regions, port suitability and shipping costs."""

@@ -1,0 +1,11 @@
+"""Settings for port suitability and shipping costs."""
+
+from draughtline.options import Section
+
+
+class SuitabilityOptions(Section):
+    """``[suitability]``"""
+
+
+class ShippingCostOptions(Section):
+    """``[shipping_costs]``"""

@@ -1,0 +1,1 @@
+"""From voyages to the weekly market panel."""

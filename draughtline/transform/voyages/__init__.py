@@ -1,0 +1,1 @@
+"""From fixes to stops, port calls, trips and voyages."""

@@ -1,0 +1,1 @@
+"""From wind grids to weekly instruments."""

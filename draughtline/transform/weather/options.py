@@ -1,0 +1,7 @@
+"""Settings for the weather instruments."""
+
+from draughtline.options import Section
+
+
+class WeatherOptions(Section):
+    """``[weather]``"""

@@ -1,0 +1,1 @@
+"""The DuckDB file: its declarations, checks, migrations, publishing and reading."""

@@ -1,0 +1,1 @@
+"""Port suitability, cities and shipping costs."""

@@ -1,0 +1,1 @@
+"""Sea distances and regions."""

@@ -1,0 +1,79 @@
+"""Ports and ships."""
+
+from draughtline.warehouse.declare import INTEGER, REAL, TEXT, TIMESTAMP, Field, Table
+from draughtline.warehouse.tables.common import COUNTRY, LAT, LON, VESSEL_ID
+
+PORTS = Table(
+    "ports",
+    step="ports",
+    grain="port",
+    key=("port_id",),
+    fields=[
+        Field("port_id", TEXT, "The file's own id where it has one, else the port's name."),
+        Field("name", TEXT, "The port's name, or its id where the file gives none."),
+        COUNTRY,
+        Field("locode", TEXT, "UN/LOCODE, five characters."),
+        LAT,
+        LON,
+    ],
+    notes="From `data/ports`, else from the packaged world list. "
+    "Where the file names no country, it is the nearest one.",
+)
+
+_PARTICULARS = [
+    Field("imo", TEXT, "IMO number, seven digits."),
+    Field("name", TEXT, "The ship's name."),
+    Field("ship_type", TEXT, "`cargo`, `tanker`, `passenger` and so on, or the register's word."),
+    Field("length_m", REAL, "Length overall."),
+    Field("beam_m", REAL, "Greatest width."),
+    Field("deadweight_t", REAL, "Carrying capacity."),
+]
+
+VESSEL_REGISTER = Table(
+    "vessel_register",
+    step="vessels",
+    grain="ship in `data/vessels`",
+    key=(),
+    fields=[
+        Field("vessel_id", TEXT, "The ship's id in the AIS files. NULL where only `imo` is given."),
+        *_PARTICULARS,
+        Field("design_draught_m", REAL, "Draught when fully loaded."),
+        Field("built_year", INTEGER, "Year of delivery."),
+    ],
+)
+
+VESSELS = Table(
+    "vessels",
+    step="voyages",
+    grain="ship with a track",
+    key=("vessel_id",),
+    fields=[
+        VESSEL_ID,
+        *_PARTICULARS,
+        Field(
+            "deadweight_source",
+            TEXT,
+            "Where the deadweight comes from.",
+            allowed=("register", "dimensions"),
+        ),
+        Field(
+            "size_class",
+            TEXT,
+            "Dry-bulk class by deadweight, from 10,000, 40,000, 65,000 and 100,000 t.",
+            required=True,
+            allowed=("small", "handysize", "handymax", "panamax", "capesize", "unknown"),
+        ),
+        Field("ballast_draught_m", REAL, "Usual draught when empty."),
+        Field("loaded_draught_m", REAL, "Usual draught when loaded."),
+        Field(
+            "draught_levels",
+            TEXT,
+            "Whether the two draughts are the ship's own or borrowed from the fleet.",
+            allowed=("own", "fleet"),
+        ),
+        Field("first_seen_at", TIMESTAMP, "The first fix.", required=True),
+        Field("last_seen_at", TIMESTAMP, "The last fix.", required=True),
+        Field("fixes", INTEGER, "Rows in `positions`.", required=True),
+    ],
+    notes="The register's particulars win over the latest ones sent by AIS.",
+)
