@@ -1,0 +1,114 @@
+"""The real ports of the simulated world, and the sea lanes between them."""
+
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pyproj import Geod
+
+_GLOBE = Geod(ellps="WGS84")
+_METRES_PER_NM = 1852.0
+_POINT_EVERY_NM = 25.0
+
+
+class Port(NamedTuple):
+    port_id: str
+    name: str
+    country_iso3: str
+    lat: float
+    lon: float
+    area: str
+    """One of 15 well-separated groups, which clustering on sea distance should find again."""
+    exports: float
+    """Share of the port's bulk cargo that leaves rather than arrives; made up."""
+
+
+PORTS = [
+    Port("AUPHE", "Port Hedland", "AUS", -20.31, 118.57, "West Australia", 0.97),
+    Port("AUDAM", "Dampier", "AUS", -20.65, 116.71, "West Australia", 0.95),
+    Port("AUNTL", "Newcastle", "AUS", -32.92, 151.78, "East Australia", 0.93),
+    Port("AUGLT", "Gladstone", "AUS", -23.83, 151.26, "East Australia", 0.85),
+    Port("CNTAO", "Qingdao", "CHN", 36.03, 120.25, "North-east Asia", 0.08),
+    Port("CNNGB", "Ningbo", "CHN", 29.94, 121.88, "North-east Asia", 0.10),
+    Port("KRPUS", "Busan", "KOR", 35.10, 129.05, "North-east Asia", 0.15),
+    Port("JPMIZ", "Mizushima", "JPN", 34.50, 133.73, "North-east Asia", 0.12),
+    Port("IDBPN", "Balikpapan", "IDN", -1.27, 116.81, "South-east Asia", 0.90),
+    Port("IDSUB", "Surabaya", "IDN", -7.19, 112.73, "South-east Asia", 0.30),
+    Port("INPRT", "Paradip", "IND", 20.26, 86.68, "India", 0.35),
+    Port("INMAA", "Chennai", "IND", 13.10, 80.30, "India", 0.20),
+    Port("OMSOH", "Sohar", "OMN", 24.51, 56.63, "Middle East", 0.40),
+    Port("AEJEA", "Jebel Ali", "ARE", 25.00, 55.05, "Middle East", 0.25),
+    Port("ZARCB", "Richards Bay", "ZAF", -28.81, 32.06, "Southern Africa", 0.92),
+    Port("ZADUR", "Durban", "ZAF", -29.87, 31.04, "Southern Africa", 0.50),
+    Port("GNCKY", "Conakry", "GIN", 9.51, -13.72, "West Africa", 0.85),
+    Port("SNDKR", "Dakar", "SEN", 14.68, -17.42, "West Africa", 0.30),
+    Port("ITTAR", "Taranto", "ITA", 40.47, 17.20, "Mediterranean", 0.15),
+    Port("GRPIR", "Piraeus", "GRC", 37.94, 23.62, "Mediterranean", 0.30),
+    Port("EGALY", "Alexandria", "EGY", 31.18, 29.86, "Mediterranean", 0.15),
+    Port("NLRTM", "Rotterdam", "NLD", 51.95, 4.07, "North Europe", 0.12),
+    Port("FRDKK", "Dunkirk", "FRA", 51.05, 2.30, "North Europe", 0.30),
+    Port("GBIMM", "Immingham", "GBR", 53.63, -0.18, "North Europe", 0.15),
+    Port("USORF", "Norfolk", "USA", 36.88, -76.33, "US East Coast", 0.75),
+    Port("USNYC", "New York", "USA", 40.67, -74.05, "US East Coast", 0.35),
+    Port("USMOB", "Mobile", "USA", 30.68, -88.04, "Gulf of Mexico", 0.75),
+    Port("USGLS", "Galveston", "USA", 29.31, -94.79, "Gulf of Mexico", 0.70),
+    Port("BRVIX", "Tubarão", "BRA", -20.29, -40.24, "Brazil", 0.95),
+    Port("BRSSZ", "Santos", "BRA", -23.98, -46.29, "Brazil", 0.75),
+    Port("CLANF", "Antofagasta", "CHL", -23.65, -70.41, "Andean Coast", 0.75),
+    Port("PECLL", "Callao", "PER", -12.05, -77.15, "Andean Coast", 0.50),
+    Port("CAVAN", "Vancouver", "CAN", 49.29, -123.10, "North-west America", 0.90),
+    Port("CAPRR", "Prince Rupert", "CAN", 54.23, -130.33, "North-west America", 0.92),
+]
+
+
+class Lane(NamedTuple):
+    """A path at sea. Longitudes run on past 180°, so that they can be interpolated."""
+
+    lat: NDArray[np.float64]
+    lon: NDArray[np.float64]
+    sailed_nm: NDArray[np.float64]
+
+    @property
+    def length_nm(self) -> float:
+        return float(self.sailed_nm[-1])
+
+
+@cache
+def lane(origin: int, destination: int) -> Lane:
+    """The lane between two ports, by their places in ``PORTS``, from searoute's network."""
+    if origin > destination:
+        back = lane(destination, origin)
+        return Lane(back.lat[::-1], back.lon[::-1], back.length_nm - back.sailed_nm[::-1])
+    start, end = PORTS[origin], PORTS[destination]
+    corners = [(start.lon, start.lat), *_waypoints(start, end), (end.lon, end.lat)]
+    lon, lat = np.array(corners).T
+    lon = np.unwrap(lon, period=360)
+    # Straight on the chart between corners, as the network is drawn, in steps short enough to add.
+    corner_nm = _sailed_nm(lat, lon)
+    steps = np.union1d(corner_nm, np.arange(0, corner_nm[-1], _POINT_EVERY_NM))
+    lat, lon = np.interp(steps, corner_nm, lat), np.interp(steps, corner_nm, lon)
+    return Lane(lat, lon, _sailed_nm(lat, lon))
+
+
+def write_ports(data: Path) -> None:
+    """Write the port list as ``ports/ports.csv``."""
+    (data / "ports").mkdir(parents=True, exist_ok=True)
+    ports = pd.DataFrame(PORTS).drop(columns=["area", "exports"])
+    ports.to_csv(data / "ports" / "ports.csv", index=False)
+
+
+def _waypoints(start: Port, end: Port) -> list[tuple[float, float]]:
+    from searoute import searoute
+
+    if start == end:
+        return [(start.lon, start.lat)]
+    route = searoute((start.lon, start.lat), (end.lon, end.lat))
+    return [(lon, lat) for lon, lat in route.geometry["coordinates"]]
+
+
+def _sailed_nm(lat: NDArray[np.float64], lon: NDArray[np.float64]) -> NDArray[np.float64]:
+    legs = np.asarray(_GLOBE.line_lengths(lon, lat)) / _METRES_PER_NM
+    return np.concatenate([[0.0], np.cumsum(legs)])
