@@ -35,7 +35,7 @@ def test_two_stages_agree_with_linearmodels(cluster):
     np.testing.assert_allclose(ours.covariance, theirs.cov, atol=1e-12)
     np.testing.assert_allclose(ours.residuals, theirs.resids)
     assert ours.r_squared == pytest.approx(theirs.rsquared)
-    assert ours.kleibergen_paap_f == pytest.approx(theirs.kleibergen_paap_f)
+    assert ours.kleibergen_paap_f == pytest.approx(theirs.first_stage.kleibergen_paap_f)
 
 
 @pytest.mark.parametrize("cluster", [None, "city"])
