@@ -1,1 +1,270 @@
 """Markets and fixtures."""
+
+from dataclasses import replace
+
+from draughtline.warehouse.declare import (
+    BOOLEAN,
+    DATE,
+    INTEGER,
+    REAL,
+    TEXT,
+    TIMESTAMP,
+    Field,
+    Table,
+    View,
+)
+from draughtline.warehouse.tables.common import DESTINATION_PORT_ID, ORIGIN_PORT_ID, VESSEL_ID
+
+_WEEK = Field("week_start", DATE, "The Monday on which the week begins, 00:00 UTC.", required=True)
+_REGION = Field("region_id", INTEGER, "The region.", required=True, references="regions.region_id")
+_ORIGIN = replace(_REGION, name="origin_region_id", meaning="The region of departure.")
+_DESTINATION = replace(_REGION, name="destination_region_id", meaning="The region of arrival.")
+_SIZE = Field("size_class", TEXT, "The ships' class in `vessels`.", required=True)
+
+
+def _count(name: str, meaning: str) -> Field:
+    return Field(name, INTEGER, meaning, required=True, between=(0, None))
+
+
+SHIP_WEEKS = Table(
+    "ship_weeks",
+    step="markets",
+    grain="ship and week, from its first fix to its last",
+    key=("vessel_id", "week_start"),
+    fields=[
+        replace(VESSEL_ID, references="vessels.vessel_id"),
+        _WEEK,
+        _SIZE,
+        Field(
+            "state",
+            TEXT,
+            "The first four are searching ships: they leave the region loaded, empty, or with "
+            "load or destination unknown, or they stay. `untracked` is before the first call and "
+            "after the last.",
+            required=True,
+            allowed=(
+                "matched",
+                "ballasts",
+                "leaves_unknown",
+                "stays",
+                "sailing_loaded",
+                "sailing_ballast",
+                "sailing_unknown",
+                "laid_up",
+                "untracked",
+            ),
+        ),
+        replace(_REGION, required=False, meaning="Where it searches or lies, or sailed from."),
+        replace(_DESTINATION, required=False, meaning="Where it leaves for, or is sailing to."),
+        Field("voyage_number", INTEGER, "The voyage that it begins or is on."),
+    ],
+    checks={
+        "every ship is in exactly one state each week": """
+            SELECT vessel_id FROM vessels LEFT JOIN ship_weeks USING (vessel_id)
+            WHERE EXISTS (FROM ship_weeks)
+            GROUP BY vessel_id, first_seen_at, last_seen_at
+            HAVING count(week_start) <> 1 + date_diff(
+                'day', date_trunc('week', first_seen_at), date_trunc('week', last_seen_at)) // 7"""
+    },
+    notes="Only voyages between regions move a ship. One that arrives in week t is still sailing "
+    "in t, and searches from t + 1 up to and including the week in which it leaves. One that "
+    "arrives and leaves within a week searches in that week. Of several departures in one week, "
+    "the first loaded one counts, else the first.",
+)
+
+_MARKET = [
+    _count(
+        "searching_ships",
+        "The model's s: `matches` + `ballasting_ships` + `unknown_leavers` + `staying_ships`.",
+    ),
+    _count("matches", "The model's m: searching ships that leave loaded for another region."),
+    _count("ballasting_ships", "Searching ships that leave empty for another region."),
+    _count("unknown_leavers", "Searching ships that leave with load or destination unknown."),
+    _count("staying_ships", "Searching ships that are still in the region when the week ends."),
+    _count("laid_up_ships", "Ships in lay-up or repair, which do not search."),
+    _count("loaded_arrivals", "Loaded voyages from other regions that end this week."),
+    _count("ballast_arrivals", "Ballast voyages from other regions that end this week."),
+    _count("unknown_arrivals", "Voyages of unknown load from other regions that end this week."),
+    _count(
+        "loaded_departures",
+        "Loaded voyages to other regions that begin this week. Above `matches` only where a "
+        "ship begins two in one week.",
+    ),
+    _count("ballast_departures", "Ballast voyages to other regions that begin this week."),
+    _count("unknown_departures", "Voyages of unknown load to other regions that begin this week."),
+    _count("local_voyages", "Voyages within the region that begin this week."),
+    Field(
+        "is_censored",
+        BOOLEAN,
+        "The first week, or one so late that voyages begun in it may not have ended: closer to "
+        "the last fix than the 95th percentile of their durations. Leave these out of estimates.",
+        required=True,
+    ),
+]
+
+
+def _market_checks(table: str) -> dict[str, str]:
+    return {
+        "matches never exceed searching ships": f"""
+            SELECT * FROM {table} WHERE matches > searching_ships""",
+        "a searching ship is matched, leaves or stays": f"""
+            SELECT * FROM {table}
+            WHERE searching_ships <> matches + ballasting_ships + unknown_leavers + staying_ships
+            """,
+        "arrivals and departures add up to the voyages": f"""
+            SELECT
+                sum(loaded_arrivals + ballast_arrivals + unknown_arrivals + local_voyages) AS ends,
+                sum(loaded_departures + ballast_departures + unknown_departures + local_voyages)
+                    AS starts
+            FROM {table}
+            HAVING starts <> ends OR starts <> (SELECT coalesce(sum(voyages), 0) FROM region_flows)
+            """,
+    }
+
+
+MARKET_WEEKS = Table(
+    "market_weeks",
+    step="markets",
+    grain="region and week, with none missing",
+    key=("region_id", "week_start"),
+    fields=[_REGION, _WEEK, *_MARKET],
+    checks=_market_checks("market_weeks"),
+    notes="Ships are counted by state in `ship_weeks`; arrivals and departures count voyages.",
+)
+
+MARKET_WEEKS_BY_SIZE = Table(
+    "market_weeks_by_size",
+    step="markets",
+    grain="region, week and size class, with none missing",
+    key=("region_id", "week_start", "size_class"),
+    fields=[_REGION, _WEEK, _SIZE, *_MARKET],
+    checks=_market_checks("market_weeks_by_size"),
+    notes="`market_weeks` for each class that has a ship.",
+)
+
+SHIP_CHOICES = View(
+    "ship_choices",
+    grain="unmatched searching ship and week",
+    sql="""
+        SELECT vessel_id, week_start, size_class, region_id,
+            coalesce(destination_region_id, region_id) AS chosen_region_id, is_censored
+        FROM ship_weeks JOIN market_weeks USING (region_id, week_start)
+        WHERE state IN ('stays', 'ballasts')""",
+    fields=[
+        VESSEL_ID,
+        _WEEK,
+        _SIZE,
+        replace(_REGION, meaning="Where the ship searched."),
+        replace(_REGION, name="chosen_region_id", meaning="Where it ballasts to, or stays."),
+        Field("is_censored", BOOLEAN, "As in `market_weeks`."),
+    ],
+)
+
+_FLOW = [
+    _count("voyages", "All voyages."),
+    _count("loaded_voyages", "Loaded voyages."),
+    _count("ballast_voyages", "Ballast voyages."),
+    Field("ballast_share", REAL, "Ballast voyages among those of known load.", between=(0, 1)),
+    Field("duration_weeks", REAL, "Mean time from departure to arrival: the model's 1/ξ."),
+    Field("loaded_duration_weeks", REAL, "The same for loaded voyages."),
+    Field("ballast_duration_weeks", REAL, "The same for ballast voyages."),
+    Field("distance_nm", REAL, "Mean distance sailed."),
+    Field("cargo_t", REAL, "Total cargo of the loaded voyages whose cargo is known."),
+]
+
+
+def _flow_checks(table: str) -> dict[str, str]:
+    return {
+        "flows add up to the voyages": f"""
+            SELECT origin_region_id, destination_region_id FROM (
+                SELECT origin_region_id, destination_region_id, voyages FROM {table}
+                UNION ALL
+                SELECT origin.region_id, destination.region_id, -1
+                FROM voyages
+                JOIN port_regions AS origin ON origin.port_id = origin_port_id
+                JOIN port_regions AS destination ON destination.port_id = destination_port_id
+                WHERE EXISTS (FROM {table}))
+            GROUP BY ALL HAVING sum(voyages) <> 0"""
+    }
+
+
+REGION_FLOWS = Table(
+    "region_flows",
+    step="markets",
+    grain="ordered pair of regions, with zeros and a region to itself",
+    key=("origin_region_id", "destination_region_id"),
+    fields=[_ORIGIN, _DESTINATION, *_FLOW],
+    checks=_flow_checks("region_flows"),
+)
+
+REGION_FLOWS_BY_SIZE = Table(
+    "region_flows_by_size",
+    step="markets",
+    grain="ordered pair of regions and size class",
+    key=("origin_region_id", "destination_region_id", "size_class"),
+    fields=[_ORIGIN, _DESTINATION, _SIZE, *_FLOW],
+    checks=_flow_checks("region_flows_by_size"),
+)
+
+FIXTURES = Table(
+    "fixtures",
+    step="fixtures",
+    grain="contract in `data/fixtures`, matched to a voyage or not",
+    key=("fixture_id",),
+    fields=[
+        Field("fixture_id", INTEGER, "Counts the fixtures from 1, by date."),
+        Field("vessel_name", TEXT, "The ship's name as the broker gives it."),
+        Field("imo", TEXT, "The IMO number that the broker gives."),
+        Field("fixed_on", DATE, "The day on which the contract was agreed or reported."),
+        Field("laycan_start", DATE, "First day on which loading may begin."),
+        Field("laycan_end", DATE, "Last such day."),
+        Field("delivery", TEXT, "Where the charterer takes the ship over, as written."),
+        Field("load_place", TEXT, "Where it loads, as written."),
+        Field("discharge_place", TEXT, "Where it discharges, as written."),
+        Field("redelivery", TEXT, "Where it is handed back, as written."),
+        Field("charterer", TEXT, "Who hires the ship."),
+        Field("cargo", TEXT, "What it carries."),
+        Field("quantity_t", REAL, "The agreed quantity."),
+        Field("rate_usd", REAL, "The agreed rate, per `rate_unit`.", between=(0, None)),
+        Field("rate_unit", TEXT, "What the rate pays for.", allowed=("day", "tonne", "voyage")),
+        Field("ballast_bonus_usd", REAL, "A lump sum on top, which the prices below leave out."),
+        Field(
+            "match_status",
+            TEXT,
+            "`matched`, or why not.",
+            required=True,
+            allowed=(
+                "matched",
+                "ship_not_named",
+                "ship_not_tracked",
+                "ship_ambiguous",
+                "no_voyage_near_date",
+                "places_disagree",
+                "voyage_already_fixed",
+            ),
+        ),
+        replace(VESSEL_ID, required=False, references="vessels.vessel_id"),
+        Field("voyage_number", INTEGER, "The ship's voyage that carried out the contract."),
+        replace(_SIZE, required=False, meaning="The ship's class in `vessels`."),
+        replace(ORIGIN_PORT_ID, required=False),
+        replace(DESTINATION_PORT_ID, required=False),
+        replace(_ORIGIN, required=False),
+        replace(_DESTINATION, required=False),
+        Field("departed_at", TIMESTAMP, "When the voyage began."),
+        Field("duration_days", REAL, "How long the voyage took."),
+        Field("day_price_usd", REAL, "The price per day of the voyage."),
+        Field(
+            "trip_price_usd",
+            REAL,
+            "The price of the voyage, the model's π: the rate times its days, or times the agreed "
+            "quantity (else the observed cargo).",
+        ),
+    ],
+    checks={
+        "a matched fixture has a voyage": """
+            SELECT * FROM fixtures ANTI JOIN voyages USING (vessel_id, voyage_number)
+            WHERE match_status = 'matched'""",
+    },
+    notes="A rate per tonne or voyage pays for fuel and a rate per day does not, so compare "
+    "prices within one `rate_unit`.",
+)

@@ -1,1 +1,141 @@
 """Weather."""
+
+from draughtline.warehouse.declare import BOOLEAN, DATE, INTEGER, REAL, TEXT, Field, Table
+
+_REGION = Field("region_id", INTEGER, "The region.", required=True, references="regions.region_id")
+_WEEK = Field("week_start", DATE, "The Monday on which the week begins, 00:00 UTC.", required=True)
+_ZONE = Field(
+    "zone",
+    TEXT,
+    "Quadrant seen from the region's centre, and band of distance from its ports.",
+    required=True,
+    allowed=tuple(f"{q}_{band}" for q in ("ne", "se", "sw", "nw") for band in ("coastal", "open")),
+)
+_COMPONENT = Field(
+    "component", TEXT, "`u` blows eastward, `v` northward.", required=True, allowed=("u", "v")
+)
+
+WEATHER_ZONES = Table(
+    "weather_zones",
+    step="weather",
+    grain="region and each of its eight sea zones",
+    key=("region_id", "zone"),
+    fields=[
+        _REGION,
+        _ZONE,
+        Field("area_km2", REAL, "Sea in the zone; 0 where it is all land.", required=True),
+    ],
+)
+
+WEATHER_WEEKS = Table(
+    "weather_weeks",
+    step="weather",
+    grain="sea zone and week with any wind data",
+    key=("region_id", "zone", "week_start"),
+    fields=[
+        _REGION,
+        _ZONE,
+        _WEEK,
+        Field("u_ms", REAL, "Eastward wind: the mean of the days' area-weighted means."),
+        Field("v_ms", REAL, "Northward wind, likewise."),
+        Field("days", INTEGER, "Days with both components.", required=True, between=(0, 7)),
+        Field(
+            "coverage_share",
+            REAL,
+            "Part of the zone's sea that has data on those days.",
+            required=True,
+            between=(0, 1),
+        ),
+    ],
+)
+
+WEATHER_SHOCKS = Table(
+    "weather_shocks",
+    step="weather",
+    grain="sea zone, wind component and week in the region's VAR",
+    key=("region_id", "zone", "component", "week_start"),
+    fields=[
+        _REGION,
+        _ZONE,
+        _COMPONENT,
+        _WEEK,
+        Field("shock_ms", REAL, "The VAR's residual: wind that was not foreseen.", required=True),
+    ],
+    notes="The instruments. A week has a row for all of a region's used series or for none: there "
+    "is none in a gap, nor in the weeks whose lags reach into one.",
+)
+
+WEATHER_MODELS = Table(
+    "weather_models",
+    step="weather",
+    grain="region",
+    key=("region_id",),
+    fields=[
+        _REGION,
+        Field(
+            "status",
+            TEXT,
+            "Whether the region has a VAR.",
+            required=True,
+            allowed=("fitted", "too_short", "no_data"),
+        ),
+        Field("series", INTEGER, "Zone components in the VAR, of at most 16.", required=True),
+        Field("lags", INTEGER, "Weekly lags."),
+        Field("usable_weeks", INTEGER, "Weeks in which they and their lags exist.", required=True),
+        Field("needed_weeks", INTEGER, "Usable weeks needed: twice the terms of an equation."),
+        Field("gap_weeks", INTEGER, "Weeks lacking between the first and the last.", required=True),
+        Field("largest_root", REAL, "Modulus of the largest root; a stable VAR's is below 1."),
+    ],
+)
+
+WEATHER_SERIES = Table(
+    "weather_series",
+    step="weather",
+    grain="sea zone and wind component",
+    key=("region_id", "zone", "component"),
+    fields=[
+        _REGION,
+        _ZONE,
+        _COMPONENT,
+        Field(
+            "status",
+            TEXT,
+            "`kept`, or why the series is left out of the VAR.",
+            required=True,
+            allowed=("kept", "no_sea", "no_data", "sparse", "collinear"),
+        ),
+        Field("r_squared", REAL, "Share of the variance that lags and seasons explain."),
+        Field("shock_sd_ms", REAL, "Standard deviation of the residuals."),
+        Field("autocorrelation", REAL, "Correlation of residuals one week apart."),
+        Field("ljung_box_p", REAL, "P-value of no autocorrelation up to 8 weeks.", between=(0, 1)),
+    ],
+)
+
+WEATHER_LAGS = Table(
+    "weather_lags",
+    step="weather",
+    grain="region and number of lags tried",
+    key=("region_id", "lags"),
+    fields=[
+        _REGION,
+        Field("lags", INTEGER, "Weekly lags."),
+        Field("aic", REAL, "Akaike's criterion, on the weeks that all candidates share."),
+        Field("bic", REAL, "Schwarz's criterion, likewise. The lowest is chosen."),
+        Field("is_chosen", BOOLEAN, "The VAR has this many lags.", required=True),
+    ],
+)
+
+WEATHER_COEFFICIENTS = Table(
+    "weather_coefficients",
+    step="weather",
+    grain="equation of a region's VAR and term in it",
+    key=("region_id", "zone", "component", "term"),
+    fields=[
+        _REGION,
+        _ZONE,
+        _COMPONENT,
+        Field("term", TEXT, "A season's mean (`season_1`) or a lag (`ne_open_u_lag1`)."),
+        Field("estimate", REAL, "Least-squares coefficient.", required=True),
+        Field("std_error", REAL, "Its standard error.", required=True),
+    ],
+)
