@@ -6,7 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from draughtline.options import Section
 from draughtline.spelling import suggestion
-from draughtline.transform.geography.passages import PASSAGES
+from draughtline.transform.geography.sea.passages import PASSAGES
 
 BASELINE = "baseline"
 
