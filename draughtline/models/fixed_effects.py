@@ -1,10 +1,12 @@
 """Fixed effects, projected out without ever forming dense dummies."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.linalg import cho_factor, cho_solve
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
@@ -12,6 +14,7 @@ Array = NDArray[np.float64]
 Codes = NDArray[np.intp]
 
 _RIDGE = 1e-11
+_DENSE_LEVELS = 700  # up to here a dense factorisation is the quicker
 
 
 class FixedEffects:
@@ -19,28 +22,36 @@ class FixedEffects:
 
     def __init__(self, labels: Sequence[Codes]) -> None:
         self.codes = [np.unique(each, return_inverse=True)[1] for each in labels]
-        self.sizes = [int(codes.max()) + 1 for codes in self.codes]
-        columns = np.column_stack(self.codes) + np.cumsum([0, *self.sizes[:-1]])
-        starts = np.arange(len(columns) + 1) * len(labels)
-        self.dummies = sparse.csr_array((np.ones(columns.size), columns.ravel(), starts))
-        self._transposed = self.dummies.T.tocsr()
+        offsets = np.cumsum([0, *(codes.max() + 1 for codes in self.codes)])
+        self.levels = int(offsets[-1])
+        self._columns = np.column_stack(self.codes) + offsets[:-1]
 
     def partial_out(self, values: Array, weights: Array | None = None) -> Array:
-        """The residuals of a weighted regression of each column of ``values`` on the dummies.
+        """The residuals of a weighted regression of each column of ``values`` on the dummies."""
+        return self.residual_maker(weights)(values)
+
+    def residual_maker(self, weights: Array | None = None) -> Callable[[Array], Array]:
+        """``partial_out`` for repeated use with the same weights.
 
         The normal equations are solved directly, since alternating projections crawl under the
         lopsided weights of a probit. A tiny ridge deals with redundant dummies, and a second
         pass removes its trace.
         """
-        weighted = self._transposed.copy()
+        rows, sets = self._columns.shape
+        layout = self._columns.ravel(), np.arange(rows + 1) * sets
+        entries = np.ones(rows * sets)
+        dummies = sparse.csr_array((entries, *layout), shape=(rows, self.levels))
         if weights is not None:
-            weighted.data = weights[weighted.indices]
-        normal = weighted @ self.dummies
-        normal.setdiag(normal.diagonal() * (1 + _RIDGE))
-        factors = splu(normal.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
-        for _ in range(2):
-            values = values - self.dummies @ factors.solve(weighted @ values)
-        return values
+            entries = np.repeat(weights, sets)
+        weighted = sparse.csc_array((entries, *layout), shape=(self.levels, rows))
+        solve = _solver(weighted @ dummies)
+
+        def residuals(values: Array) -> Array:
+            for _ in range(2):
+                values = values - dummies @ solve(weighted @ values)
+            return values
+
+        return residuals
 
     def parameters(self, clusters: Codes | None = None) -> int:
         """How many parameters the effects use up. Those nested in the clusters cost nothing.
@@ -53,6 +64,13 @@ class FixedEffects:
             redundant = max((_components(codes, other) for other in sets[:position]), default=0)
             count += int(codes.max()) + 1 - redundant
         return max(count, 1)
+
+
+def _solver(normal: sparse.csc_array) -> Callable[[Array], Array]:
+    normal.setdiag(normal.diagonal() * (1 + _RIDGE))
+    if normal.shape[0] > _DENSE_LEVELS:
+        return splu(normal, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0).solve
+    return partial(cho_solve, cho_factor(normal.toarray(), check_finite=False), check_finite=False)
 
 
 def _nested(inner: Codes, outer: Codes) -> bool:

@@ -142,16 +142,17 @@ def sandwich(influence: Array, clusters: Codes | None, parameters: int) -> Array
 def _complete_rows(
     data: pd.DataFrame, numeric: list[str], labels: list[str], weights: str | None
 ) -> pd.DataFrame:
-    complete = np.isfinite(_floats(data[numeric])).all(axis=1)
-    complete &= data[labels].notna().to_numpy(bool).all(axis=1)
+    complete = np.isfinite(_floats(data, numeric)).all(axis=1)
+    for name in labels:
+        complete &= data[name].notna().to_numpy()
     if weights:
-        weight = _floats(data[weights])
+        weight = _floats(data, [weights])[:, 0]
         complete &= np.isfinite(weight) & (weight > 0)
-    return data[complete]
+    return data if complete.all() else data[complete]
 
 
-def _floats(data: pd.DataFrame | pd.Series) -> Array:
-    return data.astype(float).to_numpy()
+def _floats(data: pd.DataFrame, names: list[str]) -> Array:
+    return np.column_stack([data[name].to_numpy(float, na_value=np.nan) for name in names])
 
 
 class _Sample:
@@ -167,39 +168,47 @@ class _Sample:
     ) -> None:
         self.index = rows.index
         self.clusters = pd.factorize(rows[cluster])[0] if cluster else None
-        weight = _floats(rows[weights]) if weights else np.ones(len(rows))
+        weight = _floats(rows, [weights])[:, 0] if weights else np.ones(len(rows))
         self.root_weight = np.sqrt(weight)
-        values = _floats(rows[numeric])
-        self.lengths = pd.Series(np.sqrt(weight @ values**2), numeric)
+        values = _floats(rows, numeric)
+        self.lengths = np.sqrt(weight @ values**2)
         centred = values - np.average(values, axis=0, weights=weight)
-        self.variation = pd.Series(weight @ centred**2, numeric)
+        self.variation = dict(zip(numeric, weight @ centred**2, strict=True))
         self.absorbed = 0
         if effects:
             fixed = FixedEffects([pd.factorize(rows[name])[0] for name in effects])
             values = fixed.partial_out(centred, weight)
             self.absorbed = fixed.parameters(self.clusters)
-        self.columns = pd.DataFrame(values * self.root_weight[:, None], columns=numeric)
+        self.values = values * self.root_weight[:, None]
+        self.names = numeric
 
-    def __getitem__(self, names: str | list[str]) -> Array:
-        return self.columns[names].to_numpy()
+    def __getitem__(self, names: list[str]) -> Array:
+        return self.values[:, self._positions(names)]
 
-    def independent(self, candidates: Sequence[str]) -> list[str]:
-        names = list(candidates)
-        return [names[k] for k in independent_columns(self[names], self.lengths[names].to_numpy())]
+    def independent(self, names: Sequence[str], values: Array | None = None) -> list[str]:
+        """The names that are not collinear, judged by their columns or by stand-ins for them."""
+        positions = self._positions(names)
+        values = self.values[:, positions] if values is None else values
+        return [names[k] for k in independent_columns(values, self.lengths[positions])]
+
+    def _positions(self, names: Sequence[str]) -> list[int]:
+        return [self.names.index(name) for name in names]
 
     def fit(self, outcome: str, terms: list[str], design: Array) -> Regression:
         """Least squares on ``design``: the terms themselves, or their first-stage fits."""
         basis, triangle = np.linalg.qr(design)
         leverage = basis @ np.linalg.inv(triangle).T
-        coefficients = self[outcome] @ leverage
-        residuals = self[outcome] - self[terms] @ coefficients
+        explained = self[[outcome]][:, 0]
+        coefficients = explained @ leverage
+        residuals = explained - self[terms] @ coefficients
         parameters = len(terms) + self.absorbed
         covariance = sandwich(leverage * residuals[:, None], self.clusters, parameters)
         clusters = None if self.clusters is None else int(self.clusters.max()) + 1
         variation = self.variation[outcome]
+        labels = pd.Index(terms)
         return Regression(
-            coefficients=pd.Series(coefficients, terms),
-            covariance=pd.DataFrame(covariance, terms, terms),
+            coefficients=pd.Series(coefficients, labels),
+            covariance=pd.DataFrame(covariance, labels, labels),
             residuals=pd.Series(residuals / self.root_weight, self.index),
             r_squared=float(1 - residuals @ residuals / variation) if variation else np.nan,
             clusters=clusters,
@@ -219,7 +228,7 @@ def _two_stages(
     terms = [*exogenous, *endogenous]
     basis = np.linalg.qr(sample[known])[0]
     design = basis @ (basis.T @ sample[terms])
-    if len(independent_columns(design, sample.lengths[terms].to_numpy())) < len(terms):
+    if sample.independent(terms, design) != terms:
         raise EstimationError(
             f"The effect of {', '.join(endogenous)} on {outcome} is not identified",
             "Each endogenous regressor needs an instrument of its own, and both must vary beyond "

@@ -107,3 +107,13 @@ def test_incomplete_rows_are_left_out():
 def test_what_cannot_be_estimated_is_refused(rows, arguments, message):
     with pytest.raises(EstimationError, match=message):
         regress(simulate().head(rows), "y", ["x"], **arguments)
+
+
+def test_thousands_of_effects_equal_subtracting_group_means():
+    data = simulate(rows=6000).assign(city=np.arange(6000) // 3, year=np.arange(6000) % 3)
+    within = data[["y", "x"]]
+    for effect in ("city", "year"):  # exact in a balanced panel
+        within = within - within.groupby(data[effect]).transform("mean")
+    fit = regress(data, "y", ["x"], effects=["city", "year"])
+    assert fit.coefficients["x"] == pytest.approx(within.x @ within.y / (within.x @ within.x))
+    assert fit.degrees_of_freedom == 6000 - (2000 + 3 - 1) - 1
