@@ -1,0 +1,113 @@
+"""Bytes to text: which encoding a file is in, and how its cells are tidied."""
+
+import codecs
+import re
+import unicodedata
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from draughtline.errors import InputError
+from draughtline.ingest.options import SourceOptions
+
+WESTERN = "utf-8"
+"""UTF-8, in which any byte that does not fit is read as Windows-1252. It covers both."""
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: WESTERN,
+}
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
+_FOREIGN_WORD = re.compile("[\udc80-\udcff]{4}|(?:[\udc81-\udc9f][@-~\udc80-\udcfc]){3}")
+_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
+_UNTIDY = r"[^ -~]|^ | $|  "
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("windows-1252", _as_windows_1252)
+
+
+def marked_encoding(start: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one."""
+    for mark, name in _MARKS.items():
+        if start.startswith(mark):
+            return name
+    even, odd = start[0:200:2], start[1:200:2]
+    for zeros, letters, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.8 * len(zeros) and 0 not in letters:
+            return name
+    return None
+
+
+def find_encoding(content: bytes, file: str, options: SourceOptions) -> str:
+    """The encoding of a file that starts with ``content``. Other code pages are not guessed."""
+    if known := marked_encoding(content):
+        return known
+    if content.isascii():
+        return options.encoding or WESTERN
+    text, _ = codecs.utf_8_decode(content, "surrogateescape", False)
+    stray = _STRAY_BYTES.findall(text)
+    if not stray:
+        return WESTERN
+    if options.encoding:
+        return options.encoding
+    foreign = _FOREIGN_WORD.search(text)
+    if foreign and 10 * len(_FOREIGN_WORD.findall(text)) >= len(stray):
+        raise InputError(
+            file,
+            "the text is in a code page other than UTF-8 or Western European",
+            'Save it as UTF-8, or set `encoding` for its source, such as "cp1251" or "gbk".',
+            text.count("\n", 0, foreign.start()) + 1,
+        )
+    return WESTERN
+
+
+def decode(content: bytes, encoding: str = WESTERN) -> str:
+    """The text, without a byte-order mark."""
+    errors = "windows-1252" if encoding == WESTERN else "replace"
+    return content.decode(encoding, errors).removeprefix("\ufeff")
+
+
+def tidy(cell: str) -> str:
+    """Composed accents, single plain spaces, and no padding or control characters."""
+    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).split())
+
+
+def tidy_cells(cells: pa.Array) -> pa.Array:
+    """``tidy`` for a column, in which a null becomes the empty text."""
+    cells = cells.fill_null("")
+    untidy = pc.match_substring_regex(cells, _UNTIDY)
+    if not untidy.true_count:
+        return cells
+    distinct = cells.filter(untidy).dictionary_encode()
+    mended = pa.array([tidy(cell) for cell in distinct.dictionary.to_pylist()], cells.type)
+    return pc.replace_with_mask(cells, untidy, mended.take(distinct.indices))
+
+
+def as_text(values: pa.Array | pa.ChunkedArray) -> pa.Array:
+    """A typed column as text that parses back to the same values. Whole numbers have no point."""
+    if isinstance(values, pa.ChunkedArray):
+        values = values.combine_chunks()
+    if pa.types.is_dictionary(values.type):
+        return as_text(values.dictionary).take(values.indices)
+    if pa.types.is_floating(values.type):
+        whole = pc.and_(pc.equal(pc.floor(values), values), pc.less(pc.abs(values), 2.0**63))
+        integers = pc.if_else(whole, values, None).cast(pa.int64(), safe=False)
+        others = pc.if_else(pc.or_(whole, pc.is_nan(values)), None, values)
+        return pc.coalesce(integers.cast(pa.string()), others.cast(pa.string()))
+    if pa.types.is_timestamp(values.type):
+        values = values.cast(pa.timestamp("us"), safe=False)
+    elif pa.types.is_boolean(values.type):
+        values = values.cast(pa.int8())
+    try:
+        return values.cast(pa.string())
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        cells = (decode(v) if isinstance(v, bytes) else v for v in values.to_pylist())
+        return pa.array([None if cell is None else str(cell) for cell in cells], pa.string())
