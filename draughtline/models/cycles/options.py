@@ -1,7 +1,71 @@
 """Settings of the cycles model."""
 
+from datetime import date
+from typing import Literal, TypeAlias
+
+from pydantic import Field, field_validator
+
 from draughtline.options import Section
+
+Role: TypeAlias = Literal[
+    "freight",
+    "transits",
+    "gdp",
+    "investment",
+    "tradable_absorption",
+    "shipping_supply",
+    "ship_investment_rate",
+    "utilisation",
+]
+Moment: TypeAlias = Literal[
+    "import_share",
+    "input_import_share",
+    "shipping_cost_share",
+    "mean_utilisation",
+    "ship_depreciation",
+    "tradable_absorption",
+    "shipping_supply",
+    "investment",
+    "ship_investment_rate",
+    "utilisation",
+    "gdp_sd",
+    "tradable_absorption_sd",
+    "investment_sd",
+    "ship_investment_rate_sd",
+    "utilisation_sd",
+]
 
 
 class CyclesOptions(Section):
     """``[models.cycles]``"""
+
+    series: dict[Role, str] = {}
+    """What a series stands for = its `series_id`, where it is not found by its name."""
+    targets: dict[Moment, float] = {}
+    """A moment = the value to match, in place of the warehouse's or the paper's."""
+    time_to_build_quarters: int = Field(6, ge=1, le=20)
+    """Quarters from ordering a ship to its first voyage."""
+    input_share: float = Field(0.58, gt=0, lt=1)
+    """Share of intermediates in the gross output of tradables."""
+    input_elasticity: float = Field(1.0, gt=0)
+    """Elasticity of substitution between home and imported intermediates."""
+    trade_elasticity: float = Field(1.5, gt=1)
+    """Elasticity of substitution between home and imported tradables in final goods."""
+    disruption_start: date = date(2023, 12, 17)
+    """First day of the week in which ships began to avoid the Red Sea."""
+    exposed_share: float = Field(0.12, gt=0, le=1)
+    """Share of the world's shipping that used the passage before."""
+    scenario: str = "no_suez"
+    """The routing scenario that closes the passage. Its distances give the detour."""
+    voyage_days: float = Field(30, gt=0)
+    """Without that scenario, the usual length of a voyage that the detour makes 14 days longer."""
+
+    @field_validator("targets")
+    @classmethod
+    def _possible(cls, targets: dict[Moment, float]) -> dict[Moment, float]:
+        for name, value in targets.items():
+            if name.endswith("_sd") and value <= 0:
+                raise ValueError(f"{name} must be above 0")
+            if name.endswith(("_share", "_utilisation", "_depreciation")) and not 0 < value < 1:
+                raise ValueError(f"{name} must lie between 0 and 1")
+        return targets
