@@ -1,29 +1,20 @@
 """The one result type of all models."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from draughtline.models import presentation
+from draughtline.models.charts import Chart
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["Chart", "Result"]
+
 ESTIMATE_COLUMNS = ["specification", "term", "estimate", "std_error", "ci_low", "ci_high"]
-
-
-@dataclass(frozen=True)
-class Chart:
-    """A figure, described by the table that holds its data, so that it can be stored."""
-
-    title: str
-    table: str
-    """A key of ``Result.tables``."""
-    kind: Literal["line", "scatter", "bar"]
-    x: str
-    y: tuple[str, ...]
-    """One series for each column."""
-    y_label: str = ""
-    by: str | None = None
-    """A column that splits each series."""
-    band: tuple[str, str] | None = None
-    """Columns with the lower and upper end of an interval around the first series."""
 
 
 @dataclass(frozen=True)
@@ -48,3 +39,29 @@ class Result:
         tidy["ci_low"] = tidy["ci_low"].fillna(tidy["estimate"] - 1.96 * tidy["std_error"])
         tidy["ci_high"] = tidy["ci_high"].fillna(tidy["estimate"] + 1.96 * tidy["std_error"])
         object.__setattr__(self, "estimates", tidy)
+
+    def __str__(self) -> str:
+        lines = presentation.as_lines(self.estimates, self.tables, self.warnings, self.notes)
+        return "\n".join([f"Model: {self.model}", *lines])
+
+    def figures(self) -> list["Figure"]:
+        """A matplotlib figure for each chart."""
+        return [chart.draw(self.tables[chart.table]) for chart in self.charts]
+
+    def to_latex(self, table: str = "estimates") -> str:
+        """The estimates, or one of ``tables``, as a ``tabular`` that uses booktabs."""
+        return presentation.as_latex(self._frames()[table])
+
+    def export(self, folder: str | Path) -> None:
+        """Write every table as CSV and LaTeX, every figure as PDF, and the printed text."""
+        folder = Path(folder)
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / f"{self.model}.txt").write_text(f"{self}\n", encoding="utf-8")
+        for name, frame in self._frames().items():
+            presentation.write_csv(frame, folder / f"{self.model}_{name}.csv")
+            (folder / f"{self.model}_{name}.tex").write_text(self.to_latex(name), encoding="utf-8")
+        for number, figure in enumerate(self.figures(), start=1):
+            figure.savefig(folder / f"{self.model}_figure_{number}.pdf")
+
+    def _frames(self) -> dict[str, pd.DataFrame]:
+        return {"estimates": self.estimates, **self.tables}

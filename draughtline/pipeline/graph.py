@@ -27,6 +27,8 @@ SOURCES = {
     "industry": "quarterly series of the shipping industry",
 }
 
+MODELS = ("search", "gravity", "ports", "shipbuilding", "cycles")
+
 
 @dataclass(frozen=True)
 class Step:

@@ -1,5 +1,7 @@
 """Opening a warehouse file."""
 
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -7,10 +9,85 @@ from pathlib import Path
 import duckdb
 
 from draughtline.errors import WarehouseError
+from draughtline.warehouse.migrations import format_version
+
+Connection = duckdb.DuckDBPyConnection
 
 
-def connect(file: Path) -> duckdb.DuckDBPyConnection:
-    return duckdb.connect(file, read_only=True)
+def in_memory() -> Connection:
+    """A connection that works in UTC and never downloads an extension."""
+    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+    connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    return connection
+
+
+def connect(file: Path) -> Connection:
+    """The warehouse as it is now, read-only.
+
+    It is attached rather than opened, because DuckDB hands a second ``connect`` in one process
+    the file that it already holds, even after a refresh has replaced it.
+    """
+    if not file.exists():
+        raise WarehouseError(f"There is no warehouse at {file}", "Build it with `draughtline run`.")
+    connection = in_memory()
+    try:
+        _attach_read_only(connection, file)
+    except duckdb.Error as error:
+        raise unreadable(file, error) from error
+    format_version(connection, file)
+    (store,) = connection.execute("SELECT store FROM warehouse_info").fetchall()[0]
+    reach_store(connection, store_location(store, file.parent))
+    return connection
+
+
+def store_location(store: str, project: Path) -> str:
+    """The Parquet store's URL or absolute path; the setting may be relative to the project."""
+    return store.rstrip("/") if "://" in store else str((project / store).resolve())
+
+
+def reach_store(connection: Connection, location: str) -> None:
+    """Point the ``positions`` view at the store, wherever the project has been moved."""
+    connection.execute("SET VARIABLE draughtline_store = ?", [location])
+    if "://" in location:
+        import fsspec
+
+        connection.register_filesystem(fsspec.url_to_fs(location)[0])
+
+
+def log_of(file: Path) -> Path:
+    """The write-ahead log, which holds what a writable connection has not yet checkpointed."""
+    return file.with_name(f"{file.name}.wal")
+
+
+def copy_database(source: Path, target: Path) -> None:
+    """Copy a database and its log without opening it, so that no one's lock is in the way."""
+
+    def state() -> list[tuple[int, int]]:
+        stats = [file.stat() for file in (source, log_of(source)) if file.exists()]
+        return [(stat.st_size, stat.st_mtime_ns) for stat in stats]
+
+    for _ in range(5):
+        before = state()
+        shutil.copy(source, target)
+        try:
+            shutil.copy(log_of(source), log_of(target))
+        except FileNotFoundError:
+            log_of(target).unlink(missing_ok=True)
+        if state() == before:
+            return
+    raise WarehouseError(f"{source} is being written to", "Try again when that query has ended.")
+
+
+def unreadable(file: Path, error: duckdb.Error) -> WarehouseError:
+    return WarehouseError(
+        f"{file} cannot be opened: {error}",
+        "Restore it with `draughtline rollback`, or move it away and run again.",
+    )
+
+
+def literal(text: object) -> str:
+    """``text`` as an SQL string, for the statements that take no parameters."""
+    return "'" + str(text).replace("'", "''") + "'"
 
 
 @contextmanager
@@ -19,6 +96,19 @@ def plain_errors() -> Iterator[None]:
     try:
         yield
     except duckdb.Error as error:
-        raise WarehouseError(
-            str(error), "`SHOW TABLES` and `DESCRIBE name` list what exists."
-        ) from error
+        remedy = "`SHOW TABLES` and `DESCRIBE name` list what can be read."
+        raise WarehouseError(str(error), remedy) from error
+
+
+def _attach_read_only(connection: Connection, file: Path) -> None:
+    attach = "ATTACH {} AS warehouse (TYPE duckdb, READ_ONLY); USE warehouse"
+    try:
+        connection.execute(attach.format(literal(file)))
+    except duckdb.IOException as error:
+        if "Could not set lock" not in str(error):
+            raise
+        # An analyst has it open for writing. The copy stays readable once its name is gone.
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            snapshot = Path(folder) / file.name
+            copy_database(file, snapshot)
+            connection.execute(attach.format(literal(snapshot)))

@@ -4,6 +4,7 @@ from draughtline.warehouse.declare import Table, View
 from draughtline.warehouse.tables import (
     cities,
     estimates,
+    fixes,
     histories,
     markets,
     records,
@@ -21,6 +22,7 @@ SUBJECTS: dict[str, list[Table | View]] = {
     ]
     for module in (
         ships,
+        fixes,
         histories,
         routes,
         cities,

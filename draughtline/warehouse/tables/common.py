@@ -23,3 +23,4 @@ LOAD_STATE = Field(
     required=True,
     allowed=("loaded", "ballast", "unknown"),
 )
+RUN_ID = Field("run_id", TEXT, "The run: its start in UTC, to the microsecond.")

@@ -1,0 +1,3 @@
+from draughtline.cli import main
+
+main()

@@ -1,0 +1,162 @@
+"""The command line. Each command imports what it needs, so that ``--help`` answers at once."""
+
+import json
+import os
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from draughtline import __version__, terminal
+from draughtline.errors import DraughtlineError
+
+if TYPE_CHECKING:
+    from draughtline.project import Project
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+Directory = Annotated[Path, typer.Argument(metavar="DIR", help="The project folder.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+]
+Threads = Annotated[int | None, typer.Option(min=1, help="Threads, when running in this process.")]
+
+
+def _project(directory: Path) -> "Project":
+    from draughtline.project import Project
+
+    return Project(directory, progress=terminal.progress)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"draughtline {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def draughtline(
+    debug: Annotated[bool, typer.Option("--debug", help="Show a traceback on error.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Raw ship signals in; a DuckDB warehouse of voyages, and five estimators, out."""
+    terminal.start_logging()
+
+
+@app.command()
+def init(directory: Directory = Path()) -> None:
+    """Make a project's folders and a commented settings file."""
+    project = _project(directory).init()
+    print(f"Put AIS files in {project.path / 'data' / 'ais'}, then: draughtline run {directory}")
+
+
+@app.command()
+def run(
+    directory: Directory = Path(),
+    step: Annotated[
+        list[str] | None, typer.Option(help="Only this step and what it needs. Repeatable.")
+    ] = None,
+    full: Annotated[bool, typer.Option("--full", help="Rebuild what is not stale too.")] = False,
+    scheduler: Scheduler = None,
+    workers: Threads = None,
+) -> None:
+    """Bring the warehouse up to date."""
+    _project(directory).run(step or (), full=full, scheduler=scheduler, workers=workers)
+
+
+@app.command()
+def status(
+    directory: Directory = Path(),
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for monitoring.")] = False,
+    max_age: Annotated[
+        float | None,
+        typer.Option(metavar="HOURS", help="Exit with 1 unless a refresh succeeded this recently."),
+    ] = None,
+) -> None:
+    """Say what is stale and why, the last runs, and the rejected rows."""
+    found = _project(directory).status()
+    if as_json:
+        print(json.dumps({"stale": found.stale, **asdict(found)}, indent=2, default=str))
+    else:
+        terminal.print_status(found)
+    if max_age is not None and (found.age_h is None or found.age_h > max_age):
+        raise DraughtlineError(
+            f"No refresh of {directory} has succeeded in the last {max_age:g} hours",
+            "See the last runs, and check that the scheduler is running.",
+        )
+
+
+@app.command()
+def sql(
+    directory: Directory,
+    query: Annotated[str, typer.Argument(help="A read-only query, or - to read standard input.")],
+    form: Annotated[Literal["table", "csv", "json", "parquet"], typer.Option("--format")] = "table",
+) -> None:
+    """Run read-only SQL on the warehouse and print the result."""
+    from draughtline.warehouse import query as queries
+    from draughtline.warehouse.connection import connect
+
+    if form == "parquet" and sys.stdout.isatty():
+        raise DraughtlineError("Parquet is not text", "Add `> result.parquet` to the command.")
+    with connect(directory.resolve() / "warehouse.duckdb") as connection:
+        result = queries.execute(connection, sys.stdin.read() if query == "-" else query)
+        match form:
+            case "table":
+                terminal.print_table(queries.column_names(result), queries.rows(result))
+            case "csv":
+                queries.write_csv(result, sys.stdout)
+            case "json":
+                queries.write_json(result, sys.stdout)
+            case "parquet":
+                queries.write_parquet(result, sys.stdout.buffer)
+
+
+@app.command()
+def estimate(
+    directory: Directory,
+    model: Annotated[str, typer.Argument(help="search, gravity, ports, shipbuilding or cycles.")],
+    export: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Also write CSV, LaTeX and figures here.")
+    ] = None,
+    scheduler: Scheduler = None,
+    workers: Threads = None,
+) -> None:
+    """Estimate a model, print its tables and store them in the warehouse."""
+    result = _project(directory).estimate(model, scheduler=scheduler, workers=workers)
+    print(result)
+    if export:
+        result.export(export)
+
+
+@app.command()
+def rollback(directory: Directory = Path()) -> None:
+    """Restore the previous warehouse. Estimates and your own tables stay."""
+    _project(directory).rollback()
+    print("Restored the previous warehouse. The next run builds from the inputs again.")
+
+
+def main() -> None:
+    """Run a command. Exit status is 0, or 1 with a message; ``--debug`` may stand anywhere."""
+    arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
+    try:
+        app(arguments, prog_name="draughtline")
+    except SystemExit as stop:
+        sys.exit(1 if stop.code == 2 else stop.code)  # 2 is the parser's status for a usage error
+    except BrokenPipeError:  # the reader of our output, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        if "--debug" in sys.argv:
+            raise
+        known = isinstance(error, DraughtlineError | OSError)
+        message = error if known else f"{error!r}. This is a fault in Draughtline: see --debug."
+        print(f"error: {message}", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,1 @@
+"""The Parquet store of fixes: by week, then by bucket of ships."""

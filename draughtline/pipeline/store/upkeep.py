@@ -1,0 +1,1 @@
+def remove_unused(folder, location): pass

@@ -1,0 +1,124 @@
+"""Running tasks on Dask: on threads in this process, or on a cluster."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from functools import partial
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
+
+from draughtline.errors import DraughtlineError, SettingsError
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+T = TypeVar("T")
+
+Progress: TypeAlias = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
+"""Given a label and a number of tasks, yields a function to call as each one ends."""
+
+_CONNECT_S = 15
+
+
+@contextmanager
+def no_progress(label: str, total: int) -> Iterator[Callable[[], None]]:
+    yield lambda: None
+
+
+class Workers:
+    """While open, every Dask computation in this process runs where this says."""
+
+    def __init__(
+        self,
+        scheduler: str | None = None,
+        threads: int | None = None,
+        progress: Progress = no_progress,
+    ) -> None:
+        self._scheduler, self._threads = scheduler, threads
+        self.progress = progress
+        self._client: Client | None = None
+        self._stack = ExitStack()
+
+    def __enter__(self) -> Self:
+        import dask.config
+
+        if self._scheduler:
+            self._client = self._stack.enter_context(_connect(self._scheduler))
+        else:
+            self._stack.enter_context(
+                dask.config.set(scheduler="threads", num_workers=self._threads)
+            )
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def map(
+        self, function: Callable[..., T], calls: Sequence[tuple[Any, ...]], label: str | None
+    ) -> list[T]:
+        """``function(*call)`` for each call, in order. A label asks for a progress bar."""
+        if not calls:
+            return []
+        tasks = [partial(function, *call) for call in calls]
+        progress = self.progress if label else no_progress
+        with progress(label or "", len(tasks)) as advance:
+            if self._client:
+                return _on_cluster(self._client, tasks, advance)
+            return _on_threads(tasks, self._threads, advance)
+
+
+def _on_threads(
+    tasks: Sequence[Callable[[], T]], threads: int | None, advance: Callable[[], None]
+) -> list[T]:
+    from concurrent.futures import ThreadPoolExecutor
+
+    from dask.system import CPU_COUNT
+    from dask.threaded import get
+
+    graph = {("task", number): (task,) for number, task in enumerate(tasks)}
+    after_each = (None, None, None, lambda *_: advance(), None)
+    # A pool of our own, so that after an error no task is still writing when the lock is freed.
+    with ThreadPoolExecutor(threads or CPU_COUNT) as pool:
+        return list(get(graph, list(graph), pool=pool, callbacks=[after_each]))
+
+
+def _on_cluster(
+    client: "Client", tasks: Sequence[Callable[[], T]], advance: Callable[[], None]
+) -> list[T]:
+    from concurrent.futures import CancelledError
+
+    from distributed import KilledWorker, as_completed
+
+    futures = client.map(_call, tasks, pure=False)
+    try:
+        results = {}
+        for future, result in as_completed(futures, with_results=True):
+            results[future.key] = result
+            advance()
+        return [results[future.key] for future in futures]
+    except (KilledWorker, CancelledError) as error:
+        raise DraughtlineError(
+            f"The cluster gave up on a task: {error}",
+            "See the workers' logs, then run again; finished work is kept.",
+        ) from error
+    finally:
+        client.cancel(futures)
+
+
+def _call(task: Callable[[], T]) -> T:
+    return task()
+
+
+def _connect(address: str) -> "Client":
+    from distributed import Client
+
+    try:
+        client = Client(address, timeout=_CONNECT_S)
+    except (OSError, ValueError) as error:
+        remedy = "Check the address, or leave it out to run in this process."
+        raise SettingsError(f"No Dask scheduler answers at {address}", remedy) from error
+    try:
+        client.wait_for_workers(1, timeout=20 * _CONNECT_S)
+    except TimeoutError as error:
+        client.close()
+        remedy = f"Start one with `dask worker {address}`."
+        raise SettingsError(f"The Dask scheduler at {address} has no worker", remedy) from error
+    return client

@@ -1,0 +1,120 @@
+"""Changing the warehouse: work on a staging copy, then rename it over the published file."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+
+from draughtline.digests import digest
+from draughtline.warehouse import schema
+from draughtline.warehouse.connection import (
+    Connection,
+    copy_database,
+    in_memory,
+    literal,
+    log_of,
+    reach_store,
+    store_location,
+    unreadable,
+)
+from draughtline.warehouse.migrations import FORMAT_VERSION, migrate
+from draughtline.warehouse.tables import TABLES, VIEWS
+from draughtline.warehouse.tables.fixes import POSITIONS
+
+DECLARATIONS = digest(repr([*TABLES.values(), *VIEWS.values()]))
+"""Changes when a table, view or comment does."""
+
+
+@contextmanager
+def staged(file: Path, staging: Path, previous: Path | None = None) -> Iterator[Connection]:
+    """A writable copy of the warehouse, published when the block ends without an error.
+
+    Starting from a copy is what keeps estimates and the analysts' own tables and views. The file
+    that is replaced lives on as ``previous``.
+    """
+    _remove(staging)
+    try:
+        if file.exists():
+            copy_database(file, staging)
+        with in_memory() as connection:
+            try:
+                connection.execute(f"ATTACH {literal(staging)} AS warehouse (TYPE duckdb)")
+            except duckdb.Error as error:
+                raise unreadable(file, error) from error
+            connection.execute("USE warehouse")
+            if file.exists():
+                migrate(connection, file)
+            connection.execute("BEGIN")
+            _create_missing_tables(connection)
+            yield connection
+            connection.execute("COMMIT; CHECKPOINT")
+        _swap(staging, file, previous)
+    finally:
+        _remove(staging)
+
+
+def stamp(connection: Connection, project: Path, store: str) -> None:
+    """Record the format and the store, and create the views, whose paths depend on the store."""
+    location = store_location(store, project)
+    reach_store(connection, location)
+    known = connection.execute("SELECT declarations FROM warehouse_info").fetchall()
+    connection.execute("DELETE FROM warehouse_info")
+    connection.execute(
+        "INSERT INTO warehouse_info VALUES (?, ?, ?, ?)",
+        [FORMAT_VERSION, DECLARATIONS, store, location],
+    )
+    _create_positions_view(connection, location)
+    existing = _names(connection, "duckdb_views()", "view_name")
+    for view in VIEWS.values():
+        if view is not POSITIONS and (known != [(DECLARATIONS,)] or view.name not in existing):
+            schema.create_view(connection, view)
+
+
+def _create_positions_view(connection: Connection, location: str) -> None:
+    """The view names its files, so a connection to an older warehouse sees that version whole."""
+    files = connection.execute("SELECT file FROM position_files ORDER BY ALL").fetchall()
+    if files:
+        names = ", ".join(literal(file) for (file,) in files)
+        store = f"coalesce(getvariable('draughtline_store'), {literal(location)})"
+        paths = f"[{store} || '/' || file FOR file IN [{names}]]"
+        sql = POSITIONS.sql.format(files=paths)
+    else:
+        sql = schema.no_rows(POSITIONS)
+    connection.execute(f"CREATE OR REPLACE VIEW positions AS {sql}")
+    schema.comment(connection, POSITIONS)
+
+
+def _create_missing_tables(connection: Connection) -> None:
+    existing = _names(connection, "duckdb_tables()", "table_name")
+    for table in TABLES.values():
+        if table.name not in existing:
+            schema.create_table(connection, table)
+
+
+def _names(connection: Connection, catalogue: str, column: str) -> set[str]:
+    ours = "database_name = 'warehouse' AND schema_name = 'main'"
+    rows = connection.execute(f"SELECT {column} FROM {catalogue} WHERE {ours}").fetchall()
+    return {name for (name,) in rows}
+
+
+def _swap(staging: Path, file: Path, previous: Path | None) -> None:
+    if previous and file.exists():
+        kept = previous.with_suffix(".new")
+        _remove(kept)
+        try:
+            os.link(file, kept)
+        except OSError:  # a file system without hard links
+            copy_database(file, kept)
+        log_of(previous).unlink(missing_ok=True)
+        kept.replace(previous)
+    # An analyst's log is already folded into the staging file, and must not be replayed on it.
+    if log_of(file).exists():
+        log_of(file).replace(log_of(previous or staging))
+    staging.replace(file)
+
+
+def _remove(database: Path) -> None:
+    database.unlink(missing_ok=True)
+    log_of(database).unlink(missing_ok=True)

@@ -1,0 +1,55 @@
+"""Positions."""
+
+from draughtline.warehouse.declare import (
+    BOOLEAN,
+    DATE,
+    INTEGER,
+    REAL,
+    TEXT,
+    TIMESTAMP,
+    Field,
+    Table,
+    View,
+)
+from draughtline.warehouse.tables.common import LAT, LON, VESSEL_ID
+
+POSITIONS = View(
+    "positions",
+    grain="clean fix of a ship",
+    sql="""
+        SELECT vessel_id, observed_at, lat, lon,
+               round(speed_kn::DOUBLE, 2) AS speed_kn, round(draught_m::DOUBLE, 2) AS draught_m,
+               speed_derived, nav_status::BIGINT AS nav_status
+        FROM read_parquet({files}, hive_partitioning = false)
+        WHERE fate = 0""",
+    fields=[
+        VESSEL_ID,
+        Field("observed_at", TIMESTAMP, "Time of the fix."),
+        LAT,
+        LON,
+        Field("speed_kn", REAL, "Speed over ground."),
+        Field(
+            "draught_m",
+            REAL,
+            "As reported with the fix, else in a message without a position up to a day before.",
+        ),
+        Field("speed_derived", BOOLEAN, "No speed was reported: it comes from the fixes around."),
+        Field("nav_status", INTEGER, "AIS navigational status: 0 under way, 1 anchored, 5 moored."),
+    ],
+    notes="A view on the Parquet store. Filters on `vessel_id` and `observed_at` skip most of it.",
+)
+
+POSITION_FILES = Table(
+    "position_files",
+    step="positions",
+    grain="Parquet file behind `positions`",
+    key=("week", "bucket"),
+    fields=[
+        Field("week", DATE, "The Monday on which the file's week begins."),
+        Field("bucket", INTEGER, "Which share of the ships it holds, from 0."),
+        Field("buckets", INTEGER, "Files in that week: a power of two.", required=True),
+        Field("file", TEXT, "Its path in the store.", required=True),
+        Field("fixes", INTEGER, "Rows that it adds to `positions`.", required=True),
+        Field("spells", INTEGER, "Spells of rest or motion that those make up.", required=True),
+    ],
+)
