@@ -14,11 +14,9 @@ from draughtline.warehouse.declare import (
     View,
 )
 from draughtline.warehouse.tables.common import DESTINATION_PORT_ID, ORIGIN_PORT_ID, VESSEL_ID
+from draughtline.warehouse.tables.routes import DESTINATION_REGION_ID, ORIGIN_REGION_ID, REGION_ID
 
-_WEEK = Field("week_start", DATE, "The Monday on which the week begins, 00:00 UTC.", required=True)
-_REGION = Field("region_id", INTEGER, "The region.", required=True, references="regions.region_id")
-_ORIGIN = replace(_REGION, name="origin_region_id", meaning="The region of departure.")
-_DESTINATION = replace(_REGION, name="destination_region_id", meaning="The region of arrival.")
+WEEK = Field("week_start", DATE, "The Monday on which the week begins, 00:00 UTC.", required=True)
 _SIZE = Field("size_class", TEXT, "The ships' class in `vessels`.", required=True)
 
 
@@ -33,7 +31,7 @@ SHIP_WEEKS = Table(
     key=("vessel_id", "week_start"),
     fields=[
         replace(VESSEL_ID, references="vessels.vessel_id"),
-        _WEEK,
+        WEEK,
         _SIZE,
         Field(
             "state",
@@ -54,8 +52,10 @@ SHIP_WEEKS = Table(
                 "untracked",
             ),
         ),
-        replace(_REGION, required=False, meaning="Where it searches or lies, or sailed from."),
-        replace(_DESTINATION, required=False, meaning="Where it leaves for, or is sailing to."),
+        replace(REGION_ID, required=False, meaning="Where it searches or lies, or sailed from."),
+        replace(
+            DESTINATION_REGION_ID, required=False, meaning="Where it leaves for, or is sailing to."
+        ),
         Field("voyage_number", INTEGER, "The voyage that it begins or is on."),
     ],
     checks={
@@ -66,10 +66,11 @@ SHIP_WEEKS = Table(
             HAVING count(week_start) <> 1 + date_diff(
                 'day', date_trunc('week', first_seen_at), date_trunc('week', last_seen_at)) // 7"""
     },
-    notes="Only voyages between regions move a ship. One that arrives in week t is still sailing "
-    "in t, and searches from t + 1 up to and including the week in which it leaves. One that "
-    "arrives and leaves within a week searches in that week. Of several departures in one week, "
-    "the first loaded one counts, else the first.",
+    notes="A leg is a voyage, except that a ballast voyage is cut wherever the ship waits in port. "
+    "Only legs between regions move a ship. One that arrives in week t is still sailing in t, and "
+    "searches from t + 1 up to and including the week in which it leaves. One that arrives and "
+    "leaves within a week searches in that week. Of several departures in one week, the first "
+    "loaded one counts, else the first.",
 )
 
 _MARKET = [
@@ -82,21 +83,21 @@ _MARKET = [
     _count("unknown_leavers", "Searching ships that leave with load or destination unknown."),
     _count("staying_ships", "Searching ships that are still in the region when the week ends."),
     _count("laid_up_ships", "Ships in lay-up or repair, which do not search."),
-    _count("loaded_arrivals", "Loaded voyages from other regions that end this week."),
-    _count("ballast_arrivals", "Ballast voyages from other regions that end this week."),
-    _count("unknown_arrivals", "Voyages of unknown load from other regions that end this week."),
+    _count("loaded_arrivals", "Loaded legs from other regions that end this week."),
+    _count("ballast_arrivals", "Ballast legs from other regions that end this week."),
+    _count("unknown_arrivals", "Legs of unknown load from other regions that end this week."),
     _count(
         "loaded_departures",
-        "Loaded voyages to other regions that begin this week. Above `matches` only where a "
+        "Loaded legs to other regions that begin this week. Above `matches` only where a "
         "ship begins two in one week.",
     ),
-    _count("ballast_departures", "Ballast voyages to other regions that begin this week."),
-    _count("unknown_departures", "Voyages of unknown load to other regions that begin this week."),
-    _count("local_voyages", "Voyages within the region that begin this week."),
+    _count("ballast_departures", "Ballast legs to other regions that begin this week."),
+    _count("unknown_departures", "Legs of unknown load to other regions that begin this week."),
+    _count("local_legs", "Legs within the region that begin this week."),
     Field(
         "is_censored",
         BOOLEAN,
-        "The first week, or one so late that voyages begun in it may not have ended: closer to "
+        "The first week, or one so late that legs begun in it may not have ended: closer to "
         "the last fix than the 95th percentile of their durations. Leave these out of estimates.",
         required=True,
     ),
@@ -111,13 +112,13 @@ def _market_checks(table: str) -> dict[str, str]:
             SELECT * FROM {table}
             WHERE searching_ships <> matches + ballasting_ships + unknown_leavers + staying_ships
             """,
-        "arrivals and departures add up to the voyages": f"""
+        "arrivals and departures add up to the flows": f"""
             SELECT
-                sum(loaded_arrivals + ballast_arrivals + unknown_arrivals + local_voyages) AS ends,
-                sum(loaded_departures + ballast_departures + unknown_departures + local_voyages)
+                sum(loaded_arrivals + ballast_arrivals + unknown_arrivals + local_legs) AS ends,
+                sum(loaded_departures + ballast_departures + unknown_departures + local_legs)
                     AS starts
             FROM {table}
-            HAVING starts <> ends OR starts <> (SELECT coalesce(sum(voyages), 0) FROM region_flows)
+            HAVING starts <> ends OR starts <> (SELECT coalesce(sum(legs), 0) FROM region_flows)
             """,
     }
 
@@ -127,9 +128,9 @@ MARKET_WEEKS = Table(
     step="markets",
     grain="region and week, with none missing",
     key=("region_id", "week_start"),
-    fields=[_REGION, _WEEK, *_MARKET],
+    fields=[REGION_ID, WEEK, *_MARKET],
     checks=_market_checks("market_weeks"),
-    notes="Ships are counted by state in `ship_weeks`; arrivals and departures count voyages.",
+    notes="Ships are counted by state in `ship_weeks`; arrivals and departures count legs.",
 )
 
 MARKET_WEEKS_BY_SIZE = Table(
@@ -137,7 +138,7 @@ MARKET_WEEKS_BY_SIZE = Table(
     step="markets",
     grain="region, week and size class, with none missing",
     key=("region_id", "week_start", "size_class"),
-    fields=[_REGION, _WEEK, _SIZE, *_MARKET],
+    fields=[REGION_ID, WEEK, _SIZE, *_MARKET],
     checks=_market_checks("market_weeks_by_size"),
     notes="`market_weeks` for each class that has a ship.",
 )
@@ -152,10 +153,10 @@ SHIP_CHOICES = View(
         WHERE state IN ('stays', 'ballasts')""",
     fields=[
         VESSEL_ID,
-        _WEEK,
+        WEEK,
         _SIZE,
-        replace(_REGION, meaning="Where the ship searched."),
-        replace(_REGION, name="chosen_region_id", meaning="Where it ballasts to, or stays."),
+        replace(REGION_ID, meaning="Where the ship searched."),
+        replace(REGION_ID, name="chosen_region_id", meaning="Where it ballasts to, or stays."),
         Field("is_censored", BOOLEAN, "As in `market_weeks`."),
     ],
 )
@@ -165,10 +166,12 @@ _FLOW = [
     _count("loaded_voyages", "Loaded voyages."),
     _count("ballast_voyages", "Ballast voyages."),
     Field("ballast_share", REAL, "Ballast voyages among those of known load.", between=(0, 1)),
-    Field("duration_weeks", REAL, "Mean time from departure to arrival: the model's 1/ξ."),
-    Field("loaded_duration_weeks", REAL, "The same for loaded voyages."),
-    Field("ballast_duration_weeks", REAL, "The same for ballast voyages."),
-    Field("distance_nm", REAL, "Mean distance sailed."),
+    _count("legs", "Legs, as `ship_weeks` defines them."),
+    _count("ballast_legs", "Ballast legs."),
+    Field("duration_weeks", REAL, "Mean duration of a leg: the model's 1/ξ."),
+    Field("loaded_duration_weeks", REAL, "The same for loaded legs."),
+    Field("ballast_duration_weeks", REAL, "The same for ballast legs."),
+    Field("distance_nm", REAL, "Mean distance sailed on a leg."),
     Field("cargo_t", REAL, "Total cargo of the loaded voyages whose cargo is known."),
 ]
 
@@ -193,7 +196,7 @@ REGION_FLOWS = Table(
     step="markets",
     grain="ordered pair of regions, with zeros and a region to itself",
     key=("origin_region_id", "destination_region_id"),
-    fields=[_ORIGIN, _DESTINATION, *_FLOW],
+    fields=[ORIGIN_REGION_ID, DESTINATION_REGION_ID, *_FLOW],
     checks=_flow_checks("region_flows"),
 )
 
@@ -202,7 +205,7 @@ REGION_FLOWS_BY_SIZE = Table(
     step="markets",
     grain="ordered pair of regions and size class",
     key=("origin_region_id", "destination_region_id", "size_class"),
-    fields=[_ORIGIN, _DESTINATION, _SIZE, *_FLOW],
+    fields=[ORIGIN_REGION_ID, DESTINATION_REGION_ID, _SIZE, *_FLOW],
     checks=_flow_checks("region_flows_by_size"),
 )
 
@@ -248,8 +251,8 @@ FIXTURES = Table(
         replace(_SIZE, required=False, meaning="The ship's class in `vessels`."),
         replace(ORIGIN_PORT_ID, required=False),
         replace(DESTINATION_PORT_ID, required=False),
-        replace(_ORIGIN, required=False),
-        replace(_DESTINATION, required=False),
+        replace(ORIGIN_REGION_ID, required=False),
+        replace(DESTINATION_REGION_ID, required=False),
         Field("departed_at", TIMESTAMP, "When the voyage began."),
         Field("duration_days", REAL, "How long the voyage took."),
         Field("day_price_usd", REAL, "The price per day of the voyage."),

@@ -1,9 +1,9 @@
 """Weather."""
 
-from draughtline.warehouse.declare import BOOLEAN, DATE, INTEGER, REAL, TEXT, Field, Table
+from draughtline.warehouse.declare import BOOLEAN, INTEGER, REAL, TEXT, Field, Table
+from draughtline.warehouse.tables.markets import WEEK
+from draughtline.warehouse.tables.routes import REGION_ID
 
-_REGION = Field("region_id", INTEGER, "The region.", required=True, references="regions.region_id")
-_WEEK = Field("week_start", DATE, "The Monday on which the week begins, 00:00 UTC.", required=True)
 _ZONE = Field(
     "zone",
     TEXT,
@@ -21,7 +21,7 @@ WEATHER_ZONES = Table(
     grain="region and each of its eight sea zones",
     key=("region_id", "zone"),
     fields=[
-        _REGION,
+        REGION_ID,
         _ZONE,
         Field("area_km2", REAL, "Sea in the zone; 0 where it is all land.", required=True),
     ],
@@ -33,9 +33,9 @@ WEATHER_WEEKS = Table(
     grain="sea zone and week with any wind data",
     key=("region_id", "zone", "week_start"),
     fields=[
-        _REGION,
+        REGION_ID,
         _ZONE,
-        _WEEK,
+        WEEK,
         Field("u_ms", REAL, "Eastward wind: the mean of the days' area-weighted means."),
         Field("v_ms", REAL, "Northward wind, likewise."),
         Field("days", INTEGER, "Days with both components.", required=True, between=(0, 7)),
@@ -55,10 +55,10 @@ WEATHER_SHOCKS = Table(
     grain="sea zone, wind component and week in the region's VAR",
     key=("region_id", "zone", "component", "week_start"),
     fields=[
-        _REGION,
+        REGION_ID,
         _ZONE,
         _COMPONENT,
-        _WEEK,
+        WEEK,
         Field("shock_ms", REAL, "The VAR's residual: wind that was not foreseen.", required=True),
     ],
     notes="The instruments. A week has a row for all of a region's used series or for none: there "
@@ -71,7 +71,7 @@ WEATHER_MODELS = Table(
     grain="region",
     key=("region_id",),
     fields=[
-        _REGION,
+        REGION_ID,
         Field(
             "status",
             TEXT,
@@ -80,7 +80,7 @@ WEATHER_MODELS = Table(
             allowed=("fitted", "too_short", "no_data"),
         ),
         Field("series", INTEGER, "Zone components in the VAR, of at most 16.", required=True),
-        Field("lags", INTEGER, "Weekly lags."),
+        Field("lags", INTEGER, "Weekly lags; where no VAR is fitted, the fewest tried."),
         Field("usable_weeks", INTEGER, "Weeks in which they and their lags exist.", required=True),
         Field("needed_weeks", INTEGER, "Usable weeks needed: twice the terms of an equation."),
         Field("gap_weeks", INTEGER, "Weeks lacking between the first and the last.", required=True),
@@ -94,7 +94,7 @@ WEATHER_SERIES = Table(
     grain="sea zone and wind component",
     key=("region_id", "zone", "component"),
     fields=[
-        _REGION,
+        REGION_ID,
         _ZONE,
         _COMPONENT,
         Field(
@@ -117,7 +117,7 @@ WEATHER_LAGS = Table(
     grain="region and number of lags tried",
     key=("region_id", "lags"),
     fields=[
-        _REGION,
+        REGION_ID,
         Field("lags", INTEGER, "Weekly lags."),
         Field("aic", REAL, "Akaike's criterion, on the weeks that all candidates share."),
         Field("bic", REAL, "Schwarz's criterion, likewise. The lowest is chosen."),
@@ -131,7 +131,7 @@ WEATHER_COEFFICIENTS = Table(
     grain="equation of a region's VAR and term in it",
     key=("region_id", "zone", "component", "term"),
     fields=[
-        _REGION,
+        REGION_ID,
         _ZONE,
         _COMPONENT,
         Field("term", TEXT, "A season's mean (`season_1`) or a lag (`ne_open_u_lag1`)."),
