@@ -1,0 +1,113 @@
+"""The sample: one row per exporter, importer and year."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from draughtline.models.fixed_effects import Array, Codes
+from draughtline.models.regression import Regression, regress
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Flows and their covariates. Countries and years are positions in the two lists of labels."""
+
+    countries: NDArray[np.object_]
+    years: pd.Index
+    exporter: Codes
+    importer: Codes
+    period: Codes
+    value: Array
+    covariates: pd.DataFrame
+    weight: Array
+    """How many times each row counts: 1, except in a bootstrap draw."""
+    yearly_effects: bool
+
+    @classmethod
+    def of(
+        cls, flows: pd.DataFrame, covariates: pd.DataFrame, yearly_effects: bool = False
+    ) -> Self:
+        """From rows of ``exporter``, ``importer``, ``year`` and ``value``, and rows to match."""
+        codes, countries = pd.factorize(pd.concat([flows.exporter, flows.importer]), sort=True)
+        period, years = pd.factorize(flows.year, sort=True, use_na_sentinel=False)
+        return cls(
+            countries=countries.to_numpy(object),
+            years=years,
+            exporter=codes[: len(flows)],
+            importer=codes[len(flows) :],
+            period=period,
+            value=flows.value.to_numpy(float),
+            covariates=covariates.astype(float).reset_index(drop=True),
+            weight=np.ones(len(flows)),
+            yearly_effects=yearly_effects,
+        )
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    def __getitem__(self, rows: Mask) -> Self:
+        return replace(
+            self,
+            exporter=self.exporter[rows],
+            importer=self.importer[rows],
+            period=self.period[rows],
+            value=self.value[rows],
+            covariates=self.covariates[rows].reset_index(drop=True),
+            weight=self.weight[rows],
+        )
+
+    @property
+    def trades(self) -> Mask:
+        """T in the paper."""
+        return self.value > 0
+
+    @property
+    def pair(self) -> Codes:
+        """The clusters: both directions and all years of two countries."""
+        ends = self.exporter, self.importer
+        return np.minimum(*ends) * len(self.countries) + np.maximum(*ends)
+
+    @property
+    def effects(self) -> dict[str, Codes]:
+        """The sets of fixed effects."""
+        sides = {"exporter": self.exporter, "importer": self.importer}
+        if len(self.years) == 1:
+            return sides
+        if self.yearly_effects:
+            return {side: codes * len(self.years) + self.period for side, codes in sides.items()}
+        return {**sides, "year": self.period}
+
+    def labels(self) -> pd.DataFrame:
+        """``exporter``, ``importer`` and, where the flows have one, ``year``."""
+        labels = pd.DataFrame(
+            {"exporter": self.countries[self.exporter], "importer": self.countries[self.importer]}
+        )
+        return labels if self.years.isna().all() else labels.assign(year=self.years[self.period])
+
+    def regress(
+        self,
+        outcome: Array,
+        controls: Mapping[str, Array] | None = None,
+        excluded: Sequence[str] = (),
+        groups: Codes | None = None,
+    ) -> Regression:
+        """OLS on the covariates, the ``controls``, the fixed effects and dummies for ``groups``."""
+        terms = {n: c.to_numpy() for n, c in self.covariates.items() if n not in excluded}
+        terms.update(controls or {})
+        sets = self.effects if groups is None else {**self.effects, "group": groups}
+        effects = {f"({name} effect)": codes for name, codes in sets.items()}
+        others = {"log trade": outcome, "(pair)": self.pair, "(weight)": self.weight}
+        return regress(
+            pd.DataFrame({**terms, **effects, **others}),
+            "log trade",
+            list(terms),
+            effects=list(effects),
+            cluster="(pair)",
+            weights="(weight)",
+        )

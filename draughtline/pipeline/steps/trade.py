@@ -1,0 +1,41 @@
+"""Load trade flows and the covariates of countries and their pairs."""
+
+from draughtline.errors import InputError
+from draughtline.ingest import trade
+from draughtline.pipeline.context import Context, Tables
+
+
+def build(context: Context) -> Tables:
+    flow_files = _read(context, "trade")
+    files = flow_files + _read(context, "covariates")
+    tables = {}
+    without_flows = [each.file for each in flow_files if each.flows is None]
+    if len(without_flows) < len(flow_files):
+        tables["trade_flows"] = trade.combine_flows(flow_files)
+        for file in without_flows:
+            context.warn(f"{file} has no column of flows, so only its covariates were read.")
+    elif without_flows:
+        raise InputError(
+            without_flows[0],
+            "there is no column for value, the flow",
+            'Set `columns = { value = "HEADER" }` under [sources.trade], or move a file that has '
+            "only covariates to data/covariates.",
+        )
+    for table, key in (("pair_covariates", trade.PAIR), ("country_covariates", trade.COUNTRY)):
+        tables[table], disputed = trade.combine_covariates(files, key)
+        if disputed:
+            context.warn(
+                f"Files disagree on {', '.join(disputed)}. data/trade wins over data/covariates, "
+                "and then the first file by name."
+            )
+    return {**tables, "trade_countries": trade.spellings(*tables.values())}
+
+
+def _read(context: Context, source: str) -> list[trade.TradeFile]:
+    read = trade.read_flows if source == "trade" else trade.read_covariates
+    options = context.source_options(source)
+    calls = [(file, options) for file in context.files(source)]
+    files = context.map(read, calls, f"Reading {source}")
+    for each in files:
+        context.record(each.file, each.load)
+    return files
