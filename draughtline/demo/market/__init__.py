@@ -1,0 +1,1 @@
+"""A simulated bulk fleet that behaves by the search model."""

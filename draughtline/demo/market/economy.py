@@ -1,0 +1,148 @@
+"""A planted economy with the costs of the paper's Table 3, and its steady state."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from draughtline.models.search.bargaining import Bargain, bargaining_weight
+from draughtline.models.search.matching import MatchingFunction
+from draughtline.models.search.options import SearchOptions
+from draughtline.models.search.ships import Array, Outlook, Passages, ShipProblem, outlook
+from draughtline.models.search.steady_state import Economy, State, weeks_at_sea
+
+SHOCK_SCALE_USD = 11_730.0
+SHIP_ELASTICITY = 0.3
+"""Of matches in ships. The matching function is Cobb-Douglas below the short side."""
+SAILING_COST_USD = {
+    "Atlantic America": 69_100.0,
+    "Pacific America": 69_200.0,
+    "Africa": 64_100.0,
+    "Europe and Middle East": 56_800.0,
+    "India": 62_400.0,
+    "Australasia": 56_000.0,
+    "North-east Asia": 55_800.0,
+}
+FUEL_GROUP = "Atlantic America"
+AREAS = {
+    "West Australia": (264_600.0, "Australasia"),
+    "East Australia": (251_400.0, "Australasia"),
+    "North-east Asia": (144_500.0, "North-east Asia"),
+    "South-east Asia": (167_000.0, "Australasia"),
+    "India": (148_200.0, "India"),
+    "Middle East": (127_800.0, "Europe and Middle East"),
+    "Southern Africa": (251_400.0, "Africa"),
+    "West Africa": (143_500.0, "Africa"),
+    "Mediterranean": (164_200.0, "Europe and Middle East"),
+    "North Europe": (140_000.0, "Europe and Middle East"),
+    "US East Coast": (226_900.0, "Atlantic America"),
+    "Gulf of Mexico": (184_600.0, "Atlantic America"),
+    "Brazil": (256_200.0, "Atlantic America"),
+    "Andean Coast": (200_400.0, "Pacific America"),
+    "North-west America": (260_400.0, "Pacific America"),
+}
+"""The weekly port cost and the group of sailing costs of each area of the simulated world."""
+
+_SETTINGS = SearchOptions()
+_EXPORTER_RATE = 0.8
+_HIRE_USD_A_WEEK = 73_500.0
+_WEEKLY_VALUE_USD = -58_000.0
+_EXPORTER_PREMIUM = 3.5
+"""By how many σ a pure exporter's region is worth more to a ship than a pure importer's."""
+
+
+@dataclass(frozen=True)
+class Geography:
+    """Regions, and what it costs to wait in them and to sail from them."""
+
+    names: list[str]
+    sailing_weeks: Array
+    export_share: Array
+    """The part of a region's trade that leaves it, roughly."""
+    port_cost: Array
+    groups: list[str]
+
+    @property
+    def sailing_cost(self) -> Array:
+        return np.array([SAILING_COST_USD[group] for group in self.groups])
+
+    @property
+    def members(self) -> dict[str, list[str]]:
+        """As the setting ``sailing_cost_groups``."""
+        members: dict[str, list[str]] = {}
+        for name, group in zip(self.names, self.groups, strict=True):
+            members.setdefault(group, []).append(name)
+        return members
+
+
+def random_geography(regions: int, seed: int) -> Geography:
+    """Regions scattered over an ocean six weeks wide, which take the areas' costs in turn."""
+    rng = np.random.default_rng(seed)
+    places = rng.uniform(0, 6, (regions, 2))
+    weeks = 0.7 + np.linalg.norm(places[:, None] - places, axis=-1)
+    areas = [list(AREAS.values())[k % len(AREAS)] for k in range(regions)]
+    port_cost = np.array([cost for cost, _ in areas])
+    return Geography(
+        names=[f"Region {k + 1}" for k in range(regions)],
+        sailing_weeks=weeks * (1 - np.eye(regions)),
+        export_share=np.interp(port_cost, [125_000, 265_000], [0.1, 0.9]),
+        port_cost=port_cost,
+        groups=[group for _, group in areas],
+    )
+
+
+def plant(geography: Geography, ships: int) -> tuple[Economy, State]:
+    """An economy and its steady state, found backwards.
+
+    Ships' values, cargo shares and prices are chosen to look like the paper's data. The model's
+    equations then give the match rates, stocks, valuations and export costs that support them.
+    """
+    weeks = geography.sailing_weeks
+    passages = Passages.of(weeks, _SETTINGS.discount)
+    value = _WEEKLY_VALUE_USD / (1 - _SETTINGS.discount)
+    value = value + SHOCK_SCALE_USD * _EXPORTER_PREMIUM * geography.export_share
+    options = outlook(value, geography.sailing_cost, SHOCK_SCALE_USD, passages)
+    pull = (1.2 - geography.export_share) * np.exp(-0.15 * weeks) * (weeks > 0)
+    cargo_share = pull / pull.sum(axis=1, keepdims=True)
+
+    trip_weeks = (cargo_share * weeks).sum(axis=1)
+    markup = (_SETTINGS.fuel_cost_usd + _HIRE_USD_A_WEEK) * trip_weeks
+    markup -= (cargo_share * options.reservation_price).sum(axis=1)
+    price = options.reservation_price + (markup / trip_weeks)[:, None] * weeks
+    match_rate = (value + geography.port_cost - options.unmatched_value) / markup
+
+    moves = ShipProblem(passages, match_rate, cargo_share).moves(options.choice)
+    searching = np.linalg.solve(np.eye(len(weeks)) - moves.T + 1, np.ones(len(weeks)))
+    searching *= ships / (1 + weeks_at_sea(searching[:, None] * moves, weeks))
+    matches = match_rate * searching
+    exporters = matches / _EXPORTER_RATE
+    state = State(value, searching, exporters, matches, options.choice, cargo_share, price)
+    return _supporting(state, geography, options, ships), state
+
+
+def _supporting(state: State, geography: Geography, options: Outlook, ships: int) -> Economy:
+    patience = _SETTINGS.discount * _SETTINGS.exporter_survival
+    rate, floor = np.asarray(_EXPORTER_RATE), options.reservation_price
+    mean_valuation, outside = _SETTINGS.mean_valuation_usd, _SETTINGS.outside_share
+    weight = bargaining_weight(mean_valuation, patience, rate, state.price, floor, state.loaded)
+    bargain = Bargain(weight, patience, rate)
+    valuation = bargain.valuation(state.price, floor)
+    with np.errstate(divide="ignore"):
+        log_odds = np.log(state.cargo_share * (1 - outside) / outside)
+    entry = state.exporters - _SETTINGS.exporter_survival * (state.exporters - state.matches)
+    shape = MatchingFunction.from_elasticities(np.ones(1), np.array([1 - SHIP_ELASTICITY]))
+    return Economy(
+        sailing_weeks=geography.sailing_weeks,
+        port_cost=geography.port_cost,
+        sailing_cost=geography.sailing_cost,
+        shock_scale=SHOCK_SCALE_USD,
+        matching=tuple(shape.through(r, r / _EXPORTER_RATE) for r in state.matches / state.ships),
+        valuation=valuation,
+        export_cost=bargain.exporter_value(valuation, state.price)
+        - _SETTINGS.exporter_shock_usd * log_odds,
+        potential_exporters=entry / (1 - outside),
+        exporter_shock_scale=_SETTINGS.exporter_shock_usd,
+        bargaining_weight=weight,
+        discount=_SETTINGS.discount,
+        survival=_SETTINGS.exporter_survival,
+        fleet=ships,
+    )

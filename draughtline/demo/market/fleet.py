@@ -1,0 +1,179 @@
+"""Individual ships and exporters, week by week, by the timing of the paper's section 4.1."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import expit
+
+from draughtline.models.search.bargaining import Bargain
+from draughtline.models.search.panel import Panel
+from draughtline.models.search.ships import Array, log_sum_exp, outlook
+from draughtline.models.search.steady_state import Economy, State
+
+FIRST_WEEK = pd.Timestamp("2021-01-04")
+
+_WARM_UP_WEEKS = 40
+_DELAY_WEEKS = 0.2
+"""By how much a wind shock of one standard deviation holds back a region's arrivals."""
+_LONGEST_DELAY_WEEKS = 0.45
+_LEARNING = 0.2
+"""The weight of the last week in entrants' view of their chances."""
+_VALUATION_SPREAD = 0.25
+
+
+@dataclass(frozen=True)
+class History:
+    """What happened. Weeks count from ``FIRST_WEEK``, and arrays run by week and region."""
+
+    legs: pd.DataFrame
+    """Voyages by ``ship``: ``origin``, ``destination``, ``departed`` and ``arrived`` in weeks,
+    ``is_loaded``, ``valuation`` and ``price``. Those of the warm-up depart before 0."""
+    ships: Array
+    exporters: Array
+    matches: Array
+    wind: Array
+
+    def panel(self, regions: list[str], fixtures: int) -> Panel:
+        """What a perfect observer would record, with about this many contracts reported."""
+        weeks, count = self.ships.shape
+        legs = self.legs[self.legs["departed"] >= 0]
+        legs = legs.assign(week=legs["departed"].astype(int))
+        flows = np.zeros((2, weeks, count, count))
+        place = legs[["is_loaded", "week", "origin", "destination"]].to_numpy(int)
+        np.add.at(flows, tuple(place.T), 1)
+        choices, loaded = flows
+        choices[:, *np.diag_indices(count)] = self.ships - flows.sum(axis=(0, 3))
+        cargoes = legs[legs["is_loaded"]]
+        reported = cargoes.sample(min(fixtures, len(cargoes)), random_state=0)
+        return Panel(
+            regions=regions,
+            weeks=pd.date_range(FIRST_WEEK, periods=weeks, freq="7D"),
+            ships=self.ships,
+            matches=self.matches,
+            choices=choices,
+            loaded=loaded,
+            wind=[self.wind[:, [region]] for region in range(count)],
+            fixtures=reported[["week", "origin", "destination", "price"]].rename_axis("fixture_id"),
+        )
+
+
+def simulate(economy: Economy, state: State, wind: Array, seed: int) -> History:
+    """Run the fleet for as many weeks as ``wind`` has standardised shocks by region.
+
+    Ships hold their steady-state beliefs. Entrants judge their chances by recent weeks, without
+    which nothing would pull a region's stock of ships back to its steady state.
+    """
+    rng = np.random.default_rng(seed)
+    calm = np.zeros((_WARM_UP_WEEKS, wind.shape[1]))
+    fleet = _Fleet(economy, state, np.vstack([calm, wind]), rng)
+    shippers = _Shippers(economy, state, rng)
+    stocks, legs = [], []
+    for week in range(-_WARM_UP_WEEKS, len(wind)):
+        ships, exporters = fleet.searching(week), shippers.waiting
+        matches = shippers.meet(ships)
+        legs.append(fleet.depart(week, matches))
+        stocks.append((ships, exporters, matches))
+    voyages = pd.DataFrame({name: np.concatenate([leg[name] for leg in legs]) for name in legs[0]})
+    voyages = shippers.priced(voyages.sort_values(["ship", "departed"], ignore_index=True))
+    ships, exporters, matches = np.array(stocks[_WARM_UP_WEEKS:], float).transpose(1, 0, 2)
+    return History(voyages, ships, exporters, matches, wind)
+
+
+class _Fleet:
+    """Each ship's last or next arrival. It searches from the following week."""
+
+    def __init__(self, economy: Economy, state: State, wind: Array, rng: np.random.Generator):
+        self.economy, self.state, self.rng = economy, state, rng
+        self.regions, size = len(state.ships), int(economy.fleet)
+        flows = state.loaded + state.unmatched
+        inbound = (flows * economy.sailing_weeks).sum(axis=0)
+        self.region = rng.choice(self.regions, size, p=(state.ships + inbound) / economy.fleet)
+        self.arrival = -_WARM_UP_WEEKS + rng.uniform(-2, 4, size)
+        self.week_ends = np.arange(len(wind)) + 1.0 - _WARM_UP_WEEKS
+        self.delay = np.clip(_DELAY_WEEKS * wind, -_LONGEST_DELAY_WEEKS, _LONGEST_DELAY_WEEKS)
+
+    def searching(self, week: int) -> Array:
+        return np.bincount(self.region[self.arrival < week], minlength=self.regions).astype(float)
+
+    def depart(self, week: int, matches: Array) -> dict[str, NDArray[np.generic]]:
+        """Give each region's cargoes to random ships, and let the others choose."""
+        ship = self.rng.permutation(np.flatnonzero(self.arrival < week))
+        ship = ship[np.argsort(self.region[ship], kind="stable")]
+        origin = self.region[ship]
+        is_loaded = np.arange(len(ship)) - np.searchsorted(origin, origin) < matches[origin]
+        odds = np.where(
+            is_loaded[:, None], self.state.cargo_share[origin], self.state.choice[origin]
+        ).cumsum(axis=1)
+        destination = (odds < self.rng.random((len(ship), 1)) * odds[:, -1:]).sum(axis=1)
+        leaves = destination != origin
+        ship, origin, destination = ship[leaves], origin[leaves], destination[leaves]
+        departed = week + self.arrival[ship] % 1  # a stay lasts whole weeks
+        weeks = self.economy.sailing_weeks[origin, destination]
+        due = departed + weeks * self.rng.uniform(0.95, 1.05, len(ship))
+        arrived = due + self._held_back(due, destination) * np.minimum(weeks / 2, 1)
+        self.region[ship], self.arrival[ship] = destination, arrived
+        return {
+            "ship": ship,
+            "origin": origin,
+            "destination": destination,
+            "departed": departed,
+            "arrived": arrived,
+            "is_loaded": is_loaded[leaves],
+        }
+
+    def _held_back(self, due: Array, destination: NDArray[np.intp]) -> Array:
+        """A week's wind moves the last ship that gets in during that week."""
+        late = np.zeros(len(due))
+        for region, delay in enumerate(self.delay.T):
+            bound = destination == region
+            late[bound] = np.interp(due[bound], self.week_ends - delay, delay)
+        return late
+
+
+class _Shippers:
+    """The stock of exporters, by equations (1) and (12)."""
+
+    def __init__(self, economy: Economy, state: State, rng: np.random.Generator):
+        self.economy, self.state, self.rng = economy, state, rng
+        self.floor = outlook(
+            state.value, economy.sailing_cost, economy.shock_scale, economy.passages
+        ).reservation_price
+        self.waiting = state.exporters.round()
+        self.recent_matches, self.recent_exporters = state.matches, state.exporters
+
+    def meet(self, ships: Array) -> Array:
+        """This week's matches; then exporters give up or enter."""
+        tightness = np.log(np.maximum(self.waiting, 1e-9) / np.maximum(ships, 1e-9))
+        curves = zip(self.economy.matching, tightness, strict=True)
+        expected = ships * np.exp([curve.log_match_rate(value) for curve, value in curves])
+        matches = np.floor(expected + self.rng.random(len(ships)))
+        matches = np.minimum(matches, np.minimum(ships, self.waiting))
+        self.recent_matches = self.recent_matches + _LEARNING * (matches - self.recent_matches)
+        self.recent_exporters = self.recent_exporters + _LEARNING * (
+            self.waiting - self.recent_exporters
+        )
+        left = self.rng.binomial((self.waiting - matches).astype(int), self.economy.survival)
+        self.waiting = left + self.rng.poisson(
+            self._entry(self.recent_matches / self.recent_exporters)
+        )
+        return matches
+
+    def priced(self, legs: pd.DataFrame) -> pd.DataFrame:
+        pair = legs["origin"].to_numpy(), legs["destination"].to_numpy()
+        spread = self.rng.uniform(-_VALUATION_SPREAD, _VALUATION_SPREAD, len(legs))
+        valuation = np.where(legs["is_loaded"], self.economy.valuation[pair] * (1 + spread), np.nan)
+        rate = self.state.matches / self.state.exporters
+        price = self._bargain(rate[pair[0]]).price(valuation, self.floor[pair])
+        return legs.assign(valuation=valuation, price=price)
+
+    def _entry(self, exporter_rate: Array) -> Array:
+        economy, bargain = self.economy, self._bargain(exporter_rate[:, None])
+        price = bargain.price(economy.valuation, self.floor)
+        gain = bargain.exporter_value(economy.valuation, price) - economy.export_cost
+        return economy.potential_exporters * expit(log_sum_exp(gain / economy.exporter_shock_scale))
+
+    def _bargain(self, exporter_rate: Array) -> Bargain:
+        patience = self.economy.discount * self.economy.survival
+        return Bargain(self.economy.bargaining_weight, patience, exporter_rate)

@@ -1,0 +1,56 @@
+"""Prices and exporters' values: equations (10) and (17), and their inverses in section 5.3."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from draughtline.models.search.ships import Array
+
+
+@dataclass(frozen=True)
+class Bargain:
+    """The terms on which exporters meet ships. Arrays broadcast against those of the prices."""
+
+    weight: float
+    """γ, the exporter's."""
+    patience: float
+    """βδ."""
+    exporter_rate: Array
+    """λ^f, an exporter's weekly chance of a match."""
+
+    def price(self, valuation: Array, reservation_price: Array) -> Array:
+        """Equation (17)."""
+        share = self._valuation_share
+        return share * valuation + (1 - share) * reservation_price
+
+    def valuation(self, price: Array, reservation_price: Array) -> Array:
+        """Equation (25)."""
+        return reservation_price + (price - reservation_price) / self._valuation_share
+
+    def exporter_value(self, valuation: Array, price: Array) -> Array:
+        """J^f of equation (10)."""
+        rate = self.exporter_rate
+        return rate * (valuation - price) / (1 - self.patience * (1 - rate))
+
+    @property
+    def _valuation_share(self) -> Array:
+        delay = 1 - self.patience * (1 - self.weight * self.exporter_rate)
+        return (1 - self.weight) * (1 - self.patience) / delay
+
+
+def bargaining_weight(
+    mean_valuation: float,
+    patience: float,
+    exporter_rate: Array,
+    price: Array,
+    reservation_price: Array,
+    cargoes: Array,
+) -> float:
+    """Footnote 38: the γ at which valuations have this mean over ``cargoes``."""
+
+    def mean(values: Array) -> float:
+        return float(np.average(values, weights=cargoes))
+
+    surplus = (1 - patience) * (mean_valuation - mean(price))
+    ship_gain = mean((1 - patience * (1 - exporter_rate)) * (price - reservation_price))
+    return surplus / (surplus + ship_gain)

@@ -1,0 +1,90 @@
+"""Ships' costs in dollars, under the restrictions of section 6.2."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.cluster.hierarchy import cut_tree, linkage
+from scipy.spatial.distance import squareform
+
+from draughtline.models.search.likelihood import ChoiceFit, Likelihood
+from draughtline.models.search.options import SearchOptions
+from draughtline.models.search.panel import Panel
+from draughtline.models.search.ships import Array, Passages, ShipProblem
+
+_MOST_GROUPS = 7
+_FEWEST_BALLAST_TRIPS = 30
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Which regions share a sailing cost."""
+
+    names: list[str]
+    membership: Array
+    """1 where a region (row) is in a group (column)."""
+    fuel_weights: Array
+    """The mean of sailing costs with these weights is the cost of fuel."""
+    pooled: list[str]
+    """Groups of the settings that no ship left in ballast, and that joined another."""
+
+
+@dataclass(frozen=True)
+class Costs:
+    """In dollars, a week. NaN where the data do not identify them."""
+
+    choices: ChoiceFit
+    shock_scale: float
+    """σ."""
+    sailing_cost: Array
+    """c^s, by group."""
+    net_port_cost: Array
+    """c^u - λπ."""
+
+
+def sailing_groups(panel: Panel, sailing_weeks: Array, options: SearchOptions) -> Groups:
+    departures = panel.ballast.sum(axis=1)
+    if options.sailing_cost_groups:
+        given = options.sailing_cost_groups
+        group_of = {region: group for group, regions in given.items() for region in regions}
+        labels = np.array([group_of.get(region, "other") for region in panel.regions], object)
+    else:
+        labels = _neighbourhoods(panel, sailing_weeks, departures)
+    trips = {name: departures[labels == name].sum() for name in dict.fromkeys(labels)}
+    busiest = max(trips, key=lambda name: trips[name])
+    fuel_group = options.fuel_group if trips.get(options.fuel_group, 0) > 0 else None
+    pooled = [name for name in trips if trips[name] == 0]
+    labels[np.isin(labels, pooled)] = fuel_group or busiest
+    names = [name for name in trips if name not in pooled]
+    weights = np.array([name == fuel_group if fuel_group else trips[name] for name in names], float)
+    membership = (labels[:, None] == np.array(names, object)).astype(float)
+    return Groups(names, membership, weights / weights.sum(), pooled)
+
+
+def fit_costs(
+    panel: Panel, passages: Passages, groups: Groups, fuel_cost: float, start: Array | None = None
+) -> Costs:
+    """Maximise the likelihood; the known cost of fuel then gives σ, and with it dollars."""
+    cargo_share = panel.cargo_share
+    problem = ShipProblem(passages, panel.match_rate * cargo_share.any(axis=1), cargo_share)
+    fit = Likelihood(problem, panel.choices.sum(axis=0), groups.membership).maximise(start)
+    known = np.where(fit.is_identified & fit.converged, fit.parameters, np.nan)
+    net_port_cost, sailing_cost = np.split(known, [len(panel.regions)])
+    anchors = groups.fuel_weights > 0
+    fuel = groups.fuel_weights[anchors] @ sailing_cost[anchors]
+    scale = fuel_cost / fuel if fuel > 0 else np.nan
+    return Costs(fit, scale, scale * sailing_cost, scale * net_port_cost)
+
+
+def _neighbourhoods(panel: Panel, sailing_weeks: Array, departures: Array) -> Array:
+    """As many groups of neighbours as have ballast trips enough, each named for its busiest."""
+    apart = np.minimum(sailing_weeks + sailing_weeks.T, 1e3)
+    tree = linkage(squareform(apart, checks=False), "average")
+    for count in range(min(_MOST_GROUPS, len(apart)), 0, -1):
+        cluster = cut_tree(tree, count).ravel()
+        if np.bincount(cluster, departures).min() >= _FEWEST_BALLAST_TRIPS:
+            break
+    if count == 1:
+        return np.full(len(cluster), "all", object)
+    size = panel.ships.sum(axis=0)
+    busiest = [np.argmax(np.where(cluster == own, size, -1)) for own in cluster]
+    return np.array([f"around {panel.regions[region]}" for region in busiest], object)

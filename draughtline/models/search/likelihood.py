@@ -1,0 +1,118 @@
+"""Ships' costs from their ballast choices, by nested fixed-point likelihood (section 5.2).
+
+Choices depend on costs only through their ratio to σ, and on prices only through the port cost
+net of expected revenue. So the likelihood is maximised in those terms, which need no fixtures.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from draughtline.models.search.ships import Array, Outlook, ShipProblem, outlook
+
+_STEPS = 200
+_HALVINGS = 40
+_LONGEST_STEP = 5.0
+_TOLERANCE = 1e-10
+_FLAT = 1e-13
+_UNIDENTIFIED_ERROR = 100.0
+
+
+@dataclass(frozen=True)
+class ChoiceFit:
+    """The maximum. All costs and values are in units of σ."""
+
+    parameters: Array
+    """The net port cost of each region, then the sailing cost of each group."""
+    is_identified: NDArray[np.bool_]
+    """False where the likelihood is flat, or rises without end."""
+    value: Array
+    options: Outlook
+    log_likelihood: float
+    converged: bool
+
+
+@dataclass(frozen=True)
+class Point:
+    """The ship's problem solved at one guess of the parameters."""
+
+    parameters: Array
+    value: Array
+    options: Outlook
+    log_likelihood: float
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """Equation (24)."""
+
+    problem: ShipProblem
+    choices: Array
+    """Unmatched ship-weeks by region and chosen region."""
+    membership: Array
+    """1 where a region (row) is in a group of sailing costs (column)."""
+
+    def at(self, parameters: Array, start: Array) -> Point:
+        regions = len(self.choices)
+        sailing_cost = self.membership @ parameters[regions:]
+        value = self.problem.solve(parameters[:regions], sailing_cost, start)
+        options = outlook(value, sailing_cost, 1.0, self.problem.passages)
+        seen = self.choices > 0
+        return Point(parameters, value, options, self.choices[seen] @ options.log_choice[seen])
+
+    def derivatives(self, point: Point) -> tuple[Array, Array]:
+        """The gradient and the information matrix, by the implicit function theorem."""
+        passages, choice = self.problem.passages, point.options.choice
+        regions = len(choice)
+        by_group = np.hstack([np.zeros((regions, regions)), self.membership])
+        weeks_ahead = (self.problem.moves(choice) * passages.paid_weeks).sum(axis=1)
+        direct = np.eye(*by_group.shape) + weeks_ahead[:, None] * by_group
+        value_slope = -np.linalg.solve(self.problem.newton_matrix(choice), direct)
+        option_slope = (
+            passages.arrival_discount[:, :, None] * value_slope
+            - passages.paid_weeks[:, :, None] * by_group[:, None, :]
+        )
+        score = option_slope - (choice[:, None, :] @ option_slope)
+        score = score.reshape(regions**2, -1)
+        expected = self.choices.sum(axis=1, keepdims=True) * choice
+        return self.choices.ravel() @ score, (score.T * expected.ravel()) @ score
+
+    def maximise(self, start: Array | None = None) -> ChoiceFit:
+        """Newton steps on the information matrix, halved until the likelihood rises."""
+        parameters = np.ones(sum(self.membership.shape)) if start is None else start
+        point = self.at(parameters, np.zeros(len(self.choices)))
+        converged = False
+        for _ in range(_STEPS):
+            gradient, information = self.derivatives(point)
+            covariance = _inverse(information)
+            step = covariance @ gradient
+            converged = gradient @ step < _TOLERANCE * (1 + abs(point.log_likelihood)) ** 0.5
+            better = None if converged else self._climb(point, step)
+            if better is None:
+                break
+            point = better
+        is_identified = np.sqrt(np.diag(covariance)) < _UNIDENTIFIED_ERROR
+        return ChoiceFit(
+            point.parameters,
+            is_identified,
+            point.value,
+            point.options,
+            float(point.log_likelihood),
+            bool(converged),
+        )
+
+    def _climb(self, point: Point, step: Array) -> Point | None:
+        step = step * min(1.0, _LONGEST_STEP / np.abs(step).max())
+        for halving in range(_HALVINGS):
+            trial = self.at(point.parameters + step / 2**halving, point.value)
+            if trial.log_likelihood > point.log_likelihood:
+                return trial
+        return None
+
+
+def _inverse(information: Array) -> Array:
+    """A flat direction gets a huge variance, where a pseudo-inverse would give it none."""
+    curvature, directions = np.linalg.eigh(information)
+    floor = _FLAT * max(curvature[-1], 1.0)
+    return (directions / np.maximum(curvature, floor)) @ directions.T

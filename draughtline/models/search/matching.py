@@ -1,0 +1,134 @@
+"""The matching function and the unobserved exporters (section 5.1, Proposition 2).
+
+Under constant returns the ships' match rate r = m/s depends on the tightness f/s alone. If ships
+and exporters are independent given the control η, differentiating equation (22) gives
+
+    ∂F(r | s, η) / ∂ log s = e(r) · r · ∂F(r | s, η) / ∂r,
+
+where F is the distribution of the match rate and e the elasticity of matches in exporters. Both
+derivatives are averaged over the weeks with a kernel; their ratio is e, and integrating 1/e gives
+the tightness. No form is assumed for the function or for the distribution of exporters.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.special import ndtr
+
+from draughtline.models.search.ships import Array
+
+ELASTICITY_BOUNDS = (0.1, 1.0)
+"""Of matches in exporters. Above 1, more ships would mean fewer matches; near 0, no inverse."""
+
+_QUANTILES = np.linspace(0.05, 0.95, 19)
+_FAR = 200.0
+
+
+@dataclass(frozen=True)
+class MatchingFunction:
+    """A curve through knots, with constant elasticity between them and beyond the last."""
+
+    log_rate: Array
+    """The logarithm of m/s at each knot, rising."""
+    log_tightness: Array
+    """The logarithm of f/s there."""
+
+    @classmethod
+    def from_elasticities(cls, rates: Array, elasticities: Array) -> Self:
+        """The curve with these elasticities in exporters, and tightness 1 at the first rate."""
+        log_rate = np.log(rates)
+        slope = 1 / np.clip(elasticities, *ELASTICITY_BOUNDS)
+        rise = np.diff(log_rate) * (slope[1:] + slope[:-1]) / 2
+        inner = np.concatenate([[0.0], np.cumsum(rise)])
+        return cls(
+            np.concatenate([[log_rate[0] - _FAR], log_rate, [log_rate[-1] + _FAR]]),
+            np.concatenate([[-_FAR * slope[0]], inner, [inner[-1] + _FAR * slope[-1]]]),
+        )
+
+    @classmethod
+    def frictionless(cls) -> Self:
+        """Equation (20): m = min(s, f)."""
+        return cls.from_elasticities(np.ones(1), np.ones(1))
+
+    def through(self, rate: float, tightness: float) -> Self:
+        """The same shape, with exporters rescaled so that it passes through this point."""
+        shift = np.log(tightness / self.tightness(np.asarray(rate)))
+        return type(self)(self.log_rate, self.log_tightness + shift)
+
+    def log_match_rate(self, log_tightness: Array) -> Array:
+        """Matches never exceed the short side of the market: inequality (21)."""
+        curve = np.interp(log_tightness, self.log_tightness, self.log_rate)
+        return np.minimum(curve, np.minimum(log_tightness, 0.0))
+
+    def tightness(self, rate: Array) -> Array:
+        """The inverse: f/s from m/s."""
+        log_rate = np.log(np.where(rate > 0, rate, 1.0))
+        return np.where(rate > 0, np.exp(np.interp(log_rate, self.log_rate, self.log_tightness)), 0)
+
+
+@dataclass(frozen=True)
+class Market:
+    """One region's weeks, in any order."""
+
+    ships: Array
+    matches: Array
+    controls: Array
+    """By week and column: what was known before the wind blew. NaN where unknown."""
+    weather: Array
+    """By week and instrument. With no columns, ships are taken as exogenous given the controls."""
+
+    @cached_property
+    def is_usable(self) -> Array:
+        known = np.isfinite(np.column_stack([self.controls, self.weather])).all(axis=1)
+        return known & (self.ships > 0)
+
+    @property
+    def rate(self) -> Array:
+        return self.matches / np.maximum(self.ships, 1)
+
+    def shift_in_ships(self) -> Array:
+        """The part of log s that is left given the controls and the residual η of equation (23)."""
+        used = self.is_usable
+        log_ships = np.log(self.ships[used])
+        known = np.column_stack([np.ones(used.sum()), self.controls[used]])
+        if not self.weather.shape[1]:
+            return log_ships - _fitted(known, log_ships)
+        first_stage = _fitted(np.column_stack([known, self.weather[used]]), log_ships)
+        return first_stage - _fitted(known, log_ships)
+
+
+def exporter_elasticities(market: Market) -> tuple[Array, Array, float] | None:
+    """Match rates, the elasticity e at each, and its mean. None if the weeks do not vary."""
+    rate, shift = market.rate[market.is_usable], market.shift_in_ships()
+    if rate.std() < 1e-9 or shift.std() < 1e-9:
+        return None
+    knots = np.unique(np.quantile(rate[rate > 0], _QUANTILES))
+    bandwidth = 2 * rate.std() * len(rate) ** (-1 / 7)
+    distance = (knots[:, None] - rate) / bandwidth
+    # The coefficient of log s in a regression on it, the controls and η.
+    by_ships = ndtr(distance) @ shift / (shift @ shift)
+    by_rate = (np.exp(-(distance**2) / 2) * rate).mean(axis=1) / (bandwidth * np.sqrt(2 * np.pi))
+    elasticities = by_ships / by_rate
+    return knots, elasticities, float(np.interp(rate, knots, elasticities).mean())
+
+
+def scaled(function: MatchingFunction, market: Market) -> MatchingFunction:
+    """Footnote 44: the fewest exporters that keep m ≤ f in every week.
+
+    Exporters are likeliest to match where they are scarcest, so the lowest match rate binds.
+    """
+    lowest = float(market.rate[market.matches > 0].min(initial=1.0))
+    return function.through(lowest, lowest)
+
+
+def unrealised_share(ships: Array, exporters: Array, matches: Array) -> float:
+    """The weekly mean of (min(s, f) - m) / min(s, f)."""
+    possible = np.minimum(ships, exporters)
+    active = possible > 0
+    return float(1 - (matches[active] / possible[active]).mean()) if active.any() else np.nan
+
+
+def _fitted(columns: Array, outcome: Array) -> Array:
+    return columns @ np.linalg.lstsq(columns, outcome)[0]

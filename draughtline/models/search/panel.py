@@ -1,0 +1,87 @@
+"""The weekly market data, as arrays."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from draughtline.models.search.ships import Array
+
+Weeks = NDArray[np.intp]
+
+_BLOCK_WEEKS = 13
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Arrays run by week, region and destination."""
+
+    regions: list[str]
+    weeks: pd.DatetimeIndex
+    ships: Array
+    """s."""
+    matches: Array
+    """m."""
+    choices: Array
+    """Unmatched ships by the region they choose; the diagonal stays."""
+    loaded: Array
+    """Matched ships by the region they sail to."""
+    wind: list[Array]
+    """For each region, its wind shocks by week and series. NaN where unknown."""
+    fixtures: pd.DataFrame
+    """Indexed by fixture: ``week``, ``origin`` and ``destination`` as places in the arrays, and
+    the ``price`` with fuel."""
+
+    def resampled(self, weeks: Weeks) -> Self:
+        times = np.bincount(weeks, minlength=len(self.weeks))[self.fixtures["week"].to_numpy(int)]
+        return replace(
+            self,
+            weeks=self.weeks[weeks],
+            ships=self.ships[weeks],
+            matches=self.matches[weeks],
+            choices=self.choices[weeks],
+            loaded=self.loaded[weeks],
+            wind=[shocks[weeks] for shocks in self.wind],
+            fixtures=self.fixtures.iloc[np.repeat(np.arange(len(times)), times)],
+        )
+
+    @property
+    def match_rate(self) -> Array:
+        """λ."""
+        return self.matches.sum(axis=0) / np.maximum(self.ships.sum(axis=0), 1)
+
+    @property
+    def cargo_share(self) -> Array:
+        """G; a row of zeros for a region that exports nothing."""
+        cargoes = self.loaded.sum(axis=0)
+        totals = cargoes.sum(axis=1, keepdims=True)
+        return cargoes / np.where(totals > 0, totals, 1)
+
+    @property
+    def ballast(self) -> Array:
+        """Ballast departures by origin and destination, over all weeks."""
+        return self.choices.sum(axis=0) * (1 - np.eye(len(self.regions)))
+
+
+@dataclass(frozen=True)
+class Routes:
+    """Sailing times between regions. They are infinite where there is no way by sea."""
+
+    sailing_weeks: Array
+    """1/ξ."""
+    detours: dict[str, Array] = field(default_factory=dict)
+    """For each routing scenario, its distances as multiples of today's."""
+
+
+def block_count(weeks: int) -> int:
+    """Into how many blocks the bootstrap cuts the weeks: quarters, but at least eight."""
+    return max(8, round(weeks / _BLOCK_WEEKS))
+
+
+def resample_weeks(weeks: int, rng: np.random.Generator) -> Weeks:
+    """A circular block bootstrap, since stocks of ships carry over from week to week."""
+    blocks = block_count(weeks)
+    starts = rng.integers(weeks, size=(blocks, 1))
+    return (starts + np.arange(-(-weeks // blocks))).ravel()[:weeks] % weeks

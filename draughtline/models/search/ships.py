@@ -1,0 +1,113 @@
+"""The ship's dynamic problem: equations (4) to (9).
+
+Arrays run over regions, or over origins and destinations. Values may carry leading axes.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from draughtline.errors import EstimationError
+
+Array = NDArray[np.float64]
+
+_NEWTON_STEPS = 100
+
+
+@dataclass(frozen=True)
+class Passages:
+    """What sailing times do to a ship's options. The diagonal is the option to stay."""
+
+    paid_weeks: Array
+    """Discounted weeks of sailing cost, φ = 1 / (1 - β(1 - ξ)); 0 for staying."""
+    arrival_discount: Array
+    """The weight of the destination's value, βξφ; β for staying."""
+    is_open: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, sailing_weeks: Array, discount: float) -> Self:
+        """From mean sailing times 1/ξ, which are infinite where there is no way by sea."""
+        stays = np.eye(len(sailing_weeks), dtype=bool)
+        arrival_rate = 1 / np.where(stays, 1.0, sailing_weeks)
+        paid_weeks = 1 / (1 - discount * (1 - arrival_rate))
+        return cls(
+            paid_weeks=np.where(stays, 0.0, paid_weeks),
+            arrival_discount=discount * arrival_rate * paid_weeks,
+            is_open=arrival_rate > 0,
+        )
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """A ship's options, given the value U of searching in each region."""
+
+    option_value: Array
+    """W of equation (4), with βU on the diagonal."""
+    unmatched_value: Array
+    """J, the expectation of equation (7)."""
+    log_choice: Array
+    """The logarithm of P in equations (8) and (9); -inf where there is no way."""
+
+    @property
+    def choice(self) -> Array:
+        return np.exp(self.log_choice)
+
+    @property
+    def reservation_price(self) -> Array:
+        """J - W: the least for which a ship would carry a cargo."""
+        return self.unmatched_value[..., None] - self.option_value
+
+
+def outlook(value: Array, sailing_cost: Array, shock_scale: float, passages: Passages) -> Outlook:
+    """``sailing_cost`` is by origin and per week; ``shock_scale`` is σ."""
+    option = passages.arrival_discount * value[..., None, :]
+    option = option - passages.paid_weeks * sailing_cost[:, None]
+    utility = np.where(passages.is_open, option / shock_scale, -np.inf)
+    best = log_sum_exp(utility)
+    return Outlook(option, shock_scale * (best + np.euler_gamma), utility - best[..., None])
+
+
+def log_sum_exp(values: Array) -> Array:
+    """Over the last axis. On arrays this small, SciPy's takes twenty times as long."""
+    top = values.max(axis=-1)
+    return top + np.log(np.exp(values - top[..., None]).sum(axis=-1))
+
+
+@dataclass(frozen=True)
+class ShipProblem:
+    """What ships take as given. Costs and values are in units of σ."""
+
+    passages: Passages
+    match_rate: Array
+    """λ."""
+    cargo_share: Array
+    """G: where a region's cargoes go."""
+
+    def moves(self, choice: Array) -> Array:
+        """The chance of each next region for a searching ship, loaded or not."""
+        matched = self.match_rate[:, None]
+        return matched * self.cargo_share + (1 - matched) * choice
+
+    def newton_matrix(self, choice: Array) -> Array:
+        """The identity less the Jacobian (29) of the Bellman map."""
+        return np.eye(len(choice)) - self.moves(choice) * self.passages.arrival_discount
+
+    def solve(self, net_port_cost: Array, sailing_cost: Array, start: Array) -> Array:
+        """U, the fixed point of Lemma 2. ``net_port_cost`` is the port cost less λπ.
+
+        The map is convex, so Newton's method converges from any start.
+        """
+        value = start
+        for _ in range(_NEWTON_STEPS):
+            options = outlook(value, sailing_cost, 1.0, self.passages)
+            loaded = (self.cargo_share * options.option_value).sum(axis=1)
+            unmatched = options.unmatched_value
+            gap = unmatched + self.match_rate * (loaded - unmatched) - net_port_cost - value
+            value = value + np.linalg.solve(self.newton_matrix(options.choice), gap)
+            if np.abs(gap).max() < 1e-11 * (1 + np.abs(value).max()):
+                return value
+        raise EstimationError(
+            "The ships' values did not converge", "Try a discount factor further from 1."
+        )
