@@ -39,6 +39,7 @@ UNTARGETED = {
     "gdp_trough_ratio": (2.5, None),
     "demand_share_of_trough": (2 / 3, None),
     "shipping_cost_sd": (8.14, 7.70),
+    "shipping_cost_sd_at_pandemic_costs": (None, 7.70),
     "shipping_cost_correlation": (0.70, 0.38),
     "consumption_sd": (0.76, 0.75),
     "imports_sd": (0.76, 3.08),

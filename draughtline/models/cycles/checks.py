@@ -1,0 +1,46 @@
+"""Evidence that the solvers solved the model."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from draughtline.models.cycles.economy import Economy
+from draughtline.models.cycles.foresight import Path, solve_path
+from draughtline.models.cycles.perturbation import solve_linear
+
+_SMALL_SHOCK = 1e-5 * np.array([1.0, 0.0, 1.0, -1.0])
+_PERSISTENCE = np.array([0.9, 0.9, 0.8, 0.7])
+
+
+def solver_gap(economy: Economy) -> float:
+    """How far the linear and nonlinear responses to a small shock lie apart in ten years.
+
+    It is the largest gap of any outcome, over that outcome's largest response.
+    """
+    shocks = _SMALL_SHOCK[:, None, None] * _PERSISTENCE[:, None, None] ** np.arange(400)
+    nonlinear = solve_path(economy, shocks).outcomes().loc[:40]
+    linear = solve_linear(economy, np.diag(_PERSISTENCE)).impulse_response(_SMALL_SHOCK, 40)
+    return float(((linear - nonlinear).abs().max() / linear.abs().max()).max())
+
+
+def accuracy(economy: Economy, paths: Iterable[Path]) -> pd.DataFrame:
+    """Each check with its value and the limit that it should stay under."""
+    residuals = np.array([(path.largest_residual(), path.walras_residual()) for path in paths])
+    rows = [
+        ("largest residual of any path", residuals[:, 0].max(), 1e-8),
+        ("budget constraint left out by Walras's law", residuals[:, 1].max(), 1e-8),
+        ("linear against nonlinear response to a small shock", solver_gap(economy), 1e-2),
+    ]
+    return pd.DataFrame(rows, columns=["check", "value", "limit"])
+
+
+def outside_bounds(path: Path) -> list[str]:
+    """Bounds that the model does not impose, and that this path breaks."""
+    state = path.economy.state(path.deviations)
+    found = []
+    if (peak := state.utilisation.max()) > 1:
+        found.append(f"utilisation reaches {peak:.2f}, more than the whole fleet")
+    if state.orders.min() < 0:
+        found.append("orders for ships turn negative")
+    return found

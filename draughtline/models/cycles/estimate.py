@@ -1,0 +1,133 @@
+"""``estimate cycles``: the pandemic, business cycles and the Red Sea disruption."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+
+import pandas as pd
+
+from draughtline.models.cycles import checks, paper, tables
+from draughtline.models.cycles.business import Cycles, fit_cycles
+from draughtline.models.cycles.economy import Economy, Parameters
+from draughtline.models.cycles.evidence import PAPER, Evidence, Target
+from draughtline.models.cycles.foresight import Path
+from draughtline.models.cycles.load import load_inputs
+from draughtline.models.cycles.matching import Values
+from draughtline.models.cycles.options import CyclesOptions
+from draughtline.models.cycles.pandemic import SHOWN_QUARTERS, Pandemic, fit_pandemic
+from draughtline.models.cycles.red_sea import Diversion, red_sea_path
+from draughtline.models.cycles.steady import SteadyMoments, calibrate
+from draughtline.models.result import Result
+from draughtline.warehouse.reader import Reader
+
+_METHOD = (
+    "Each experiment has as many parameters as targets and is solved, not sampled, so there are "
+    "no standard errors. Nothing is fitted to the table `untargeted`."
+)
+
+
+def estimate(warehouse: Reader, options: CyclesOptions) -> Result:
+    """Fit the three experiments to the warehouse's series, or else to the paper's moments."""
+    inputs = load_inputs(warehouse, options)
+    evidence = Evidence(inputs, options)
+    first, second = evidence.pandemic_targets(), evidence.cycle_targets()
+    diversion = evidence.diversion()
+
+    pandemic = fit_pandemic(_calibrated(options, first), _values(first, paper.PANDEMIC_TARGETS))
+    cycles = fit_cycles(_calibrated(options, second), _values(second, paper.CYCLE_TARGETS))
+    with_pandemic_costs = fit_cycles(
+        pandemic.economy, _values(second, paper.CYCLE_TARGETS), keep_costs=True
+    )
+    red_sea = red_sea_path(pandemic.economy, diversion)
+
+    cases = cycles.cases(diversion.size) | {"pandemic_costs": with_pandemic_costs.match.moments}
+    ours = {**pandemic.untargeted(), **cases["baseline"]}
+    ours["elastic_gdp_sd"] = cases["elastic_shipping"]["gdp_sd"]
+    ours["shipping_cost_sd_at_pandemic_costs"] = cases["pandemic_costs"]["shipping_cost_sd"]
+    freight, weekly_freight = evidence.pandemic_freight(), evidence.red_sea_freight()
+    seen = {"peak_shipping_cost": freight.loc[:SHOWN_QUARTERS].max()}
+    if sd := evidence.cycle_sd("freight"):
+        seen["shipping_cost_sd"] = sd.value / second["gdp_sd"].value
+
+    frames = {
+        "untargeted": tables.untargeted_table(ours, seen),
+        "targets": pd.concat(
+            [
+                tables.targets_table("pandemic", first, pandemic.economy, pandemic.match.moments),
+                tables.targets_table("business_cycles", second, cycles.economy, cases["baseline"]),
+            ],
+            ignore_index=True,
+        ),
+        "business_cycles": tables.cycles_table(cases),
+        "accuracy": checks.accuracy(pandemic.economy, [*pandemic.paths.values(), red_sea]),
+        "pandemic": tables.pandemic_table(pandemic, freight),
+        "red_sea": tables.red_sea_table(
+            red_sea, diversion, weekly_freight, options.disruption_start
+        ),
+    }
+    problems = {
+        "Pandemic": pandemic.match.problems + checks.outside_bounds(pandemic.paths["baseline"]),
+        "Business cycles": cycles.match.problems,
+        "Business cycles at the pandemic's costs": with_pandemic_costs.match.problems,
+        "Red Sea": checks.outside_bounds(red_sea) + _no_disruption(diversion),
+        "Too inaccurate": frames["accuracy"].query("value > limit")["check"].tolist(),
+    }
+    return Result(
+        "cycles",
+        _estimates(pandemic, cycles, diversion, red_sea),
+        frames,
+        tables.charts(not weekly_freight.empty),
+        [f"{topic}: {'; '.join(found)}." for topic, found in problems.items() if found],
+        [_sources(frames["targets"]), *inputs.notes, *evidence.notes, _METHOD],
+    )
+
+
+def _calibrated(options: CyclesOptions, targets: Mapping[str, Target]) -> Economy:
+    parameters = Parameters(
+        time_to_build=options.time_to_build_quarters,
+        input_share=options.input_share,
+        input_elasticity=options.input_elasticity,
+        trade_elasticity=options.trade_elasticity,
+    )
+    moments = SteadyMoments(*(targets[moment.name].value for moment in fields(SteadyMoments)))
+    return calibrate(parameters, moments)
+
+
+def _values(targets: Mapping[str, Target], wanted: Values) -> Values:
+    return {name: targets[name].value for name in wanted}
+
+
+def _estimates(
+    pandemic: Pandemic, cycles: Cycles, diversion: Diversion, red_sea: Path
+) -> pd.DataFrame:
+    changes = red_sea.outcomes()
+    values = {
+        "steady_state": tables.calibrated(pandemic.economy),
+        "pandemic": {**pandemic.match.parameters, **tables.wear_curve(pandemic.economy)},
+        "business_cycles": {**cycles.match.parameters, **tables.wear_curve(cycles.economy)},
+        "red_sea": {
+            "detour": diversion.detour,
+            "capacity_trough": diversion.log_capacity.min(),
+            "peak_shipping_cost": changes["shipping_cost"].max(),
+            "gdp_trough": changes["gdp"].min(),
+        },
+    }
+    return pd.concat(tables.terms(name, found) for name, found in values.items())
+
+
+def _no_disruption(diversion: Diversion) -> list[str]:
+    calm = diversion.diverted.mean() < 0.05
+    return ["the transits show no disruption, so check `disruption_start`"] if calm else []
+
+
+def _sources(targets: pd.DataFrame) -> str:
+    printed = int((targets["source"] == PAPER).sum())
+    if printed == len(targets):
+        return (
+            "All targets are the paper's printed moments, as the warehouse has no usable series "
+            "for them. Quarterly series in data/series named gdp, investment, tradable_absorption, "
+            "shipping_supply, ship_investment_rate or utilisation would replace them."
+        )
+    return (
+        f"{printed} of the {len(targets)} targets are the paper's printed moments. "
+        "The table `targets` gives the source of each."
+    )
