@@ -9,9 +9,9 @@ import pandas as pd
 
 from draughtline.demo.world import PORTS, Port
 
-_FIRST_WORDS = """Amber Arctic Azure Boreal Cedar Cobalt Coral Crimson Eastern Emerald Golden Granite
-    Harvest Indigo Iron Ivory Jade Lunar Maple Marble Noble Northern Ocean Onyx Pacific Polar Royal
-    Saffron Silver Solar Southern Summer Topaz Velvet Western Winter"""
+_FIRST_WORDS = """Amber Arctic Azure Boreal Cedar Cobalt Coral Crimson Eastern Emerald Golden
+    Granite Harvest Indigo Iron Ivory Jade Lunar Maple Marble Noble Northern Ocean Onyx Pacific Polar
+    Royal Saffron Silver Solar Southern Summer Topaz Velvet Western Winter"""
 _SECOND_WORDS = """Albatross Anchor Beacon Breeze Carrier Comet Compass Condor Courage Crest Dolphin
     Endeavour Falcon Fortune Grace Harmony Heron Horizon Lantern Legend Mariner Meridian Navigator
     Osprey Petrel Pioneer Ranger Sentinel Spirit Star Trader Venture Voyager Wave"""
@@ -51,8 +51,10 @@ def write_fixtures(data: Path, contracts: pd.DataFrame, seed: int) -> pd.DataFra
     """Write ``fixtures/simulated_broker.csv``, with a further 5% of ships "TBN".
 
     ``contracts`` has a row for each loaded voyage to report: ``vessel_name``, ``imo`` (or None),
-    ``origin_port_id``, ``destination_port_id``, ``departed_at``, ``arrived_at`` and
-    ``trip_price_usd``. Returns it with ``charterer``, which tells the written rows apart.
+    ``origin_port_id``, ``destination_port_id``, ``departed_at``, ``arrived_at``,
+    ``trip_price_usd`` and ``fuel_usd``, which only a rate per tonne includes.
+
+    Returns it with ``charterer``, which tells the written rows apart.
     """
     rng = np.random.default_rng(seed)
     contracts = contracts.assign(charterer=[f"Charterer {n + 1}" for n in range(len(contracts))])
@@ -80,7 +82,8 @@ def _report(contract: Any, rng: np.random.Generator) -> dict[str, str]:
     }
     load, discharge = _vague(origin, rng), _vague(destination, rng)
     if rng.random() < 0.1:
-        rate = f"${contract.trip_price_usd / 70_000:.3f} {_pick(('pmt', 'fio', '/mt'), rng)}"
+        freight = (contract.trip_price_usd + contract.fuel_usd) / 70_000
+        rate = f"${freight:.3f} {_pick(('pmt', 'fio', '/mt'), rng)}"
         return row | {"Load": load, "Discharge": discharge, "Quantity": "70,000/10", "Rate": rate}
     daily = contract.trip_price_usd / ((contract.arrived_at - contract.departed_at) / _DAY)
     forms = (f"${daily:,.0f} daily", f"{daily:.0f} pd", f"USD {daily / 1000:.3f}k/day")

@@ -56,7 +56,7 @@ def _account_for(context: Context, file: str, sums: list[WindSums]) -> None:
     context.record(file, load)
     if len(times) > 2 and np.diff(times).min() >= np.timedelta64(28, "D"):
         context.warn(
-            f"{file} has one value a month, which counts for its own day only. Weekly "
+            f"{context.shown(file)} has one value a month, which counts for its own day only. Weekly "
             "instruments need daily or finer wind: see `draughtline fetch era5`."
         )
 

@@ -53,11 +53,12 @@ def match_fixtures(
 
     ``trips`` is in order of ship and time. Both frames are indexed from 0.
     """
-    voyages = _voyages_by_ship(trips)
+    named = list(map(fleet.candidates, fixtures["vessel_name"], fixtures["imo"]))
+    voyages = _voyages_by_ship(trips[trips["vessel_id"].isin(set().union(*named))])
     opens, closes = _loading_windows(fixtures)
     statuses, candidates = [], []
     for fixture in fixtures.assign(opens=opens, closes=closes).itertuples():
-        ships = fleet.candidates(fixture.vessel_name, fixture.imo)
+        ships = named[fixture.Index]
         near = [
             (voyage, likeness, gap)
             for ship, likeness in ships.items()
