@@ -1,0 +1,52 @@
+"""A yard's problem solved on a grid. It shares no code with the estimator that it tests."""
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr
+
+Array: TypeAlias = NDArray[np.float64]
+
+
+class ExactSolution(NamedTuple):
+    value: Array
+    """Before the cost shock is seen: [backlog, state]."""
+    future_gains: Array
+    """What one more ship adds to the discounted future: [ships so far, backlog, state]."""
+
+
+def solve_on_grid(
+    margin: Array,
+    backlog_moves: Array,
+    state_moves: Array,
+    *,
+    curvature: float,
+    shock_sd: float,
+    discount: float,
+    tolerance: float,
+) -> ExactSolution:
+    """Value iteration, until no gain changes by more than ``tolerance``.
+
+    ``margin`` is price less linear cost by [backlog, state]. ``backlog_moves`` [orders, from, to]
+    and ``state_moves`` [from, to] are probabilities. Each further ship is a call option on the
+    cost shock, so the expected maximum has a closed form.
+    """
+    steps = curvature * (2 * np.arange(len(backlog_moves) - 1) + 1)[:, None, None]
+    value, previous = np.zeros_like(margin), np.inf
+    while True:
+        future = discount * backlog_moves @ (value @ state_moves.T)
+        gains = np.diff(future, axis=0)
+        worth = (margin - steps + gains) / shock_sd
+        options = worth * ndtr(worth) + np.exp(-0.5 * worth**2) / np.sqrt(2 * np.pi)
+        change = future[0] + shock_sd * options.sum(axis=0) - value
+        value = value + change
+        if 0 < np.abs(gains - previous).max() < tolerance:
+            break
+        previous = gains
+    if (np.diff(worth, axis=0) > 0).any():
+        raise ValueError(
+            "Later ships gain more than earlier ones, so they are not separate options"
+        )
+    # What is left of the change is nearly the same in all states, and dies away geometrically.
+    return ExactSolution(value + change.mean() * discount / (1 - discount), gains)

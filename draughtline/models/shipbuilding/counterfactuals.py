@@ -1,0 +1,164 @@
+"""The industry after the break, without the subsidy or the new yards (sections 6 and 9.7).
+
+Each world is a fixed point. Orders move the backlog and the fleet by (32) and (33); those move
+beliefs, ship prices and the yards' values; and those move orders. A world's fleet is the observed
+one plus the orders that it gains or loses against the simulated baseline, so the yards need not be
+the whole industry. Demand, steel prices, ageing and scrapping are as observed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from draughtline.models.fixed_effects import Array
+from draughtline.models.shipbuilding.sample import CAPITAL
+from draughtline.models.shipbuilding.ship_values import Market, price_at
+from draughtline.models.shipbuilding.specifications import BASELINE, linear_terms
+from draughtline.models.shipbuilding.stages import DYNAMIC, Estimator, Fit
+from draughtline.models.shipbuilding.states import BACKLOG, OLD_FLEET, YOUNG_FLEET
+from draughtline.models.shipbuilding.yard_market import offered_prices, outlook
+from draughtline.models.shipbuilding.yard_values import Bellman, Costs, solve
+
+_HISTORIES = 40
+_ROUNDS = 30
+_TOLERANCE = 0.002  # of the log backlog and the log fleet
+_SMALLEST_REMAINDER = 0.05  # of the observed backlog or fleet, so that their logs exist
+
+
+class Scenario(NamedTuple):
+    name: str
+    subsidy: bool
+    entrants: bool
+
+    @property
+    def intervenes(self) -> bool:
+        """If not, docks and the owners' value function also stay as before the break."""
+        return self.subsidy or self.entrants
+
+
+SCENARIOS = (
+    Scenario("baseline", subsidy=True, entrants=True),
+    Scenario("no_subsidy", subsidy=False, entrants=True),
+    Scenario("no_entrants", subsidy=True, entrants=False),
+    Scenario("no_interventions", subsidy=False, entrants=False),
+)
+
+
+class World(NamedTuple):
+    """A scenario's equilibrium."""
+
+    scenario: str
+    rows: pd.DataFrame
+    """Mean orders, price, cost and profit of each yard and quarter after the break."""
+    fleet: Array
+    """By period."""
+    converged: bool
+
+
+def simulate_worlds(estimator: Estimator, fit: Fit, seed: int) -> list[World]:
+    """Every scenario, with the same cost shocks. Yards are myopic if the dynamic fit failed."""
+    shocks = np.random.default_rng(seed).normal(size=(_HISTORIES, len(estimator.sample.rows)))
+    baseline = _Economy(estimator, fit, SCENARIOS[0], shocks).equilibrium(None)
+    others = (_Economy(estimator, fit, scenario, shocks) for scenario in SCENARIOS[1:])
+    return [baseline, *(economy.equilibrium(baseline) for economy in others)]
+
+
+class _Economy:
+    """The yards of one scenario."""
+
+    def __init__(self, estimator: Estimator, fit: Fit, scenario: Scenario, shocks: Array) -> None:
+        self.sample, self.fit, self.scenario = estimator.sample, fit, scenario
+        self.technology = estimator.technology
+        rows = self.sample.rows
+        rows = rows.assign(subsidised=rows["subsidised"] & scenario.subsidy)
+        if not scenario.intervenes:
+            rows = rows.assign(**{name: rows[CAPITAL[name]] for name in self.sample.capital})
+        present = (~rows["entrant"] | scenario.entrants).to_numpy()
+        terms = linear_terms(rows, self.sample.capital)[estimator.cost_terms.columns][present]
+        self.rows, self.shocks = rows[present], shocks[:, present]
+        self.dynamic = fit.dynamic if fit.dynamic and fit.dynamic.converged else None
+        self.costs = fit.costs[DYNAMIC if self.dynamic else BASELINE].terms
+        static = fit.costs[BASELINE].terms
+        self.unit_cost = terms.to_numpy() @ [self.costs[name] for name in terms]
+        self.static_unit_cost = terms.to_numpy() @ [static[name] for name in terms]
+        self.thresholds = self.dynamic.thresholds[present] if self.dynamic else np.empty(0)
+
+    def equilibrium(self, baseline: World | None) -> World:
+        """The baseline itself keeps the observed states."""
+        states, converged = self.fit.market.states, False
+        for attempt in range(_ROUNDS):
+            outcomes, solved = self._simulate(self._market(states))
+            implied = states if baseline is None else self._states_after(outcomes, baseline.rows)
+            if np.abs(implied - states).max() < _TOLERANCE:
+                converged = solved
+                break
+            states = states + (implied - states) * (0.8 if attempt < 5 else 0.4)
+        fleet = np.exp(states[:, [YOUNG_FLEET, OLD_FLEET]]).sum(axis=1)
+        return World(self.scenario.name, outcomes, fleet, converged)
+
+    def _market(self, states: Array) -> Market:
+        observed = self.fit.market
+        change = (states - observed.states)[self.sample.break_period :]
+        return observed._replace(states=states, beliefs=observed.beliefs.adapted(change))
+
+    def _states_after(self, outcomes: pd.DataFrame, baseline: pd.DataFrame) -> Array:
+        states = self.fit.market.states.copy()
+        orders, usual = (
+            np.bincount(rows["period"], rows["orders"], len(states))
+            for rows in (outcomes, baseline)
+        )
+        extra = np.zeros((len(states), 2))
+        for period in range(self.sample.break_period, len(states) - 1):
+            delivered = self.technology.delivery_share * extra[period, 0]
+            moved = [orders[period] - usual[period] - delivered, delivered]
+            extra[period + 1] = extra[period] + moved
+        counts = [BACKLOG, YOUNG_FLEET]
+        ratio = 1 + extra / np.exp(states[:, counts])
+        states[:, counts] += np.log(np.maximum(ratio, _SMALLEST_REMAINDER))
+        return states
+
+    def _simulate(self, market: Market) -> tuple[pd.DataFrame, bool]:
+        """Mean outcomes over histories of shocks, and whether the yards' problem was solved."""
+        new_prices = self.fit.ship_value.new_prices(
+            market, self.sample.countries, regime=None if self.scenario.intervenes else 0
+        )
+        bellman, future, solved = self._look_ahead(market, new_prices)
+        yard, period, listed = (self.rows[c].to_numpy() for c in ("yard", "period", "backlog"))
+        country = self.rows["country"].cat.codes.to_numpy()
+        largest = self.sample.rows["backlog"].max()  # estimates say nothing of backlogs beyond it
+        backlogs = np.full((_HISTORIES, yard.max() + 1), np.nan)
+        means = np.zeros((len(yard), 4))
+        for now in range(self.sample.break_period, period.max() + 1):
+            at = np.flatnonzero(period == now)
+            held = np.where(np.isnan(backlogs[:, yard[at]]), listed[at], backlogs[:, yard[at]])
+            backlog = np.minimum(held, largest)
+            wait = self.sample.wait(backlog, market.states[now, BACKLOG])
+            price = price_at(new_prices, country[at], period[at], wait)
+            unit_cost = self.unit_cost[at] + self.costs.get("backlog", 0) * (backlog - listed[at])
+            gains = np.zeros(self.technology.max_orders)
+            if bellman:
+                gains = bellman.gains(future[:, at], backlog)
+            costs = self._costs(price - unit_cost)
+            shock = self.shocks[:, at]
+            ships = (costs.thresholds(gains) > shock[..., None]).sum(axis=-1)
+            cost = (unit_cost + costs.curvature * ships + costs.shock_sd * shock) * ships
+            means[at] = np.mean([ships, price, cost, price * ships - cost], axis=1).T
+            backlogs[:, yard[at]] = (1 - self.technology.delivery_share) * held + ships
+        outcomes = self.rows[["group", "period", "post"]].copy()
+        outcomes[["orders", "price", "cost", "profit"]] = means
+        return outcomes[outcomes["post"]], solved
+
+    def _look_ahead(self, market: Market, new_prices: Array) -> tuple[Bellman | None, Array, bool]:
+        """The yards' problem in this market, their discounted future, and whether it converged."""
+        if not self.dynamic:
+            return None, np.empty(0), True
+        prices = offered_prices(self.sample, self.rows, market, new_prices)
+        foreseen = outlook(self.sample, self.rows, market, prices - self.static_unit_cost)
+        bellman = Bellman(self.dynamic.bellman.basis, foreseen, self.technology)
+        solution = solve(bellman, self._costs(prices - self.unit_cost), self.thresholds)
+        self.thresholds = solution.thresholds
+        return bellman, bellman.future(solution.value), solution.converged
+
+    def _costs(self, margin: Array) -> Costs:
+        return Costs(margin, self.costs["curvature"], self.costs["shock_sd"])

@@ -1,0 +1,125 @@
+"""The costs of yards that look ahead (sections 5.2.2 and 9.6)."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from draughtline.errors import EstimationError
+from draughtline.models.fixed_effects import Array, Codes
+from draughtline.models.shipbuilding.ordered_choice import (
+    Choices,
+    Maximum,
+    Policy,
+    invert,
+    maximise,
+)
+from draughtline.models.shipbuilding.yard_values import Bellman, Costs, Outlook, Technology, advance
+
+_ROUNDS = 25
+_CELLS_PER_SIDE = 24
+
+
+class Orders(NamedTuple):
+    """What yards did, and what they were paid. One row for each yard and quarter."""
+
+    ships: Codes
+    """q, at most q̄."""
+    prices: Array
+    """VE^o(x)"""
+    cost_terms: Array
+    """g₁(x)"""
+    weights: Array
+
+    def costs(self, maximum: Maximum) -> Costs:
+        """Parameters are ordered as 1/σ, c₁/σ, c₂/σ."""
+        coefficients, shock_sd = maximum.costs()
+        return Costs(self.prices - self.cost_terms @ coefficients[:-1], coefficients[-1], shock_sd)
+
+    def myopic_gain(self, ship: Codes) -> Array:
+        """The terms of this quarter's gain from one more ship."""
+        return np.column_stack([self.prices, -self.cost_terms, -(2.0 * ship + 1)])
+
+
+@dataclass(frozen=True)
+class DynamicFit:
+    """Costs, with the value function and the policy that go with them."""
+
+    maximum: Maximum
+    bellman: Bellman
+    thresholds: Array
+    converged: bool
+    """If not, this is the two-step estimate, from the policy that the search began with."""
+
+
+def fit_dynamic_costs(orders: Orders, outlook: Outlook, technology: Technology) -> DynamicFit:
+    """Invert observed choice probabilities, select the value's terms, then ``refit``."""
+    ships, most = orders.ships, technology.max_orders
+    myopic = Choices(
+        ships, most, orders.weights, orders.myopic_gain(ships - 1), orders.myopic_gain(ships)
+    )
+    static = maximise(myopic)
+    costs = orders.costs(static)
+    observed = smooth_frequencies(ships, np.column_stack([outlook.backlog, costs.margin]), most)
+    static_policy = Policy.of(costs.thresholds(np.zeros((len(ships), most))))
+    bellman = Bellman.sparse(outlook, technology, static_policy, costs.profit(static_policy))
+    return refit(orders, bellman, invert(observed), static.parameters)
+
+
+def refit(orders: Orders, bellman: Bellman, thresholds: Array, start: Array) -> DynamicFit:
+    """Maximise the likelihood given the policy and update the policy by (19), until they agree."""
+    first = None
+    for attempt in range(_ROUNDS):
+        try:
+            maximum, implied = _maximise_given(orders, bellman, Policy.of(thresholds), start)
+        except EstimationError:
+            if first is None:
+                raise
+            break
+        thresholds, converged = advance(thresholds, implied, attempt)
+        if converged:
+            return DynamicFit(maximum, bellman, thresholds, converged=True)
+        first = first or DynamicFit(maximum, bellman, thresholds, converged=False)
+        start = maximum.parameters
+    assert first is not None
+    return first
+
+
+def _maximise_given(
+    orders: Orders, bellman: Bellman, policy: Policy, start: Array
+) -> tuple[Maximum, Array]:
+    """Step 3. Profit (24) is linear in the parameters, and hence so are the value and thresholds.
+
+    One regression for each parameter therefore replaces one for each guess of them.
+    """
+    per_ship = np.column_stack([orders.prices, -orders.cost_terms]) * policy.orders[:, None]
+    profits = np.column_stack([per_ship, -policy.squared_orders, policy.luck])
+    future = bellman.future(bellman.value(policy, profits))
+    ships = orders.ships
+    last, following = bellman.gain_of(future, ships - 1), bellman.gain_of(future, ships)
+    choices = Choices(
+        ships,
+        bellman.technology.max_orders,
+        orders.weights,
+        orders.myopic_gain(ships - 1) + last[:, :-1],
+        orders.myopic_gain(ships) + following[:, :-1],
+        offsets=(last[:, -1], following[:, -1]),
+    )
+    maximum = maximise(choices, start)
+    costs = orders.costs(maximum)
+    total = future @ np.append(maximum.parameters, 1.0) * costs.shock_sd
+    return maximum, costs.thresholds(bellman.gains(total, bellman.outlook.backlog))
+
+
+def smooth_frequencies(ships: Codes, states: Array, max_orders: int) -> Array:
+    """p_q(x) for each row: frequencies in fine cells of the states, smoothed by a normal kernel."""
+    spread = np.where(np.ptp(states, axis=0) > 0, states.std(axis=0), 1.0)
+    standard = (states - states.min(axis=0)) / spread
+    width = np.maximum(standard.max(axis=0), 1.0) / _CELLS_PER_SIDE
+    corners, cell = np.unique(np.round(standard / width), axis=0, return_inverse=True)
+    counts = np.zeros((len(corners), max_orders + 1))
+    np.add.at(counts, (cell, ships), 1.0)
+    bandwidth = 2 * len(ships) ** (-1 / (states.shape[1] + 4))  # twice Scott's: orders are rare
+    distances = (((standard[:, None] - corners * width) / bandwidth) ** 2).sum(axis=2)
+    nearby = np.exp(-0.5 * (distances - distances.min(axis=1, keepdims=True))) @ counts
+    return nearby / nearby.sum(axis=1, keepdims=True)

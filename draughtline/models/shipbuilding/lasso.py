@@ -1,0 +1,50 @@
+"""Choosing the terms of a sparse approximation."""
+
+import numpy as np
+from sklearn.linear_model import lars_path_gram
+
+from draughtline.models.fixed_effects import Array
+from draughtline.models.regression import independent_columns
+
+_RIDGE = 1e-8  # keeps the path defined where a short panel makes terms collinear
+_NEGLIGIBLE = 1e-7
+
+
+def select_terms(design: Array, target: Array, unpenalised: int, steps: int) -> list[int]:
+    """The first ``unpenalised`` columns, and those that the LASSO adds to them.
+
+    The penalty is the one, among the first ``steps`` knots of the LASSO's path, whose least-squares
+    refit has the lowest BIC. Callers refit too: shrinkage would flatten prices, and so bias σ.
+    """
+    lengths = np.linalg.norm(design, axis=0)
+    kept = independent_columns(design[:, :unpenalised], lengths)
+    span = np.linalg.qr(design[:, kept])[0]
+    left = target - span @ (span.T @ target)
+    rest = design - span @ (span.T @ design)
+    sizes = np.linalg.norm(rest, axis=0)
+    candidates = np.flatnonzero(sizes > _NEGLIGIBLE * lengths)
+    if not candidates.size or np.linalg.norm(left) <= _NEGLIGIBLE * np.linalg.norm(target):
+        return kept
+    rest = rest[:, candidates] / sizes[candidates]
+    gram = rest.T @ rest + _RIDGE * np.eye(len(candidates))
+    moments = rest.T @ left / np.linalg.norm(left)
+    path = lars_path_gram(moments, gram, n_samples=1, method="lasso", max_iter=steps)[2]
+
+    def criterion(active: Array) -> float:
+        explained = moments[active] @ np.linalg.solve(gram[np.ix_(active, active)], moments[active])
+        return len(target) * np.log(max(1 - explained, _RIDGE)) + active.sum() * np.log(len(target))
+
+    return kept + candidates[min(path.T != 0, key=criterion)].tolist()
+
+
+def least_squares(design: Array, target: Array) -> Array:
+    """Coefficients for each column of ``target``, from the scaled normal equations."""
+    return solve_semidefinite(design.T @ design, design.T @ target)
+
+
+def solve_semidefinite(matrix: Array, right: Array) -> Array:
+    """A solution that is 0 in the directions which the matrix does not determine."""
+    diagonal = np.diag(matrix)
+    scale = np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
+    scales = np.outer(scale, scale)
+    return (np.linalg.pinv(matrix / scales, rcond=1e-12, hermitian=True) / scales) @ right

@@ -1,0 +1,161 @@
+"""How many ships a yard takes on: thresholds in its cost shock (Lemma 1), and their likelihood.
+
+Threshold A(x, q) is the gain from ship q + 1 in units of σ; the yard builds it if ε < A(x, q).
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from draughtline.errors import EstimationError
+from draughtline.models.fixed_effects import Array, Codes
+from draughtline.models.shipbuilding.lasso import least_squares, solve_semidefinite
+
+_NEWTON_STEPS = 60
+_TOLERANCE = 1e-7  # of the log-likelihood still to be gained
+_RAREST = 1e-9
+
+
+def density(thresholds: Array) -> Array:
+    return np.exp(-0.5 * thresholds**2) / np.sqrt(2 * np.pi)
+
+
+def invert(probabilities: Array) -> Array:
+    """Thresholds [row, q] from the probabilities of 0, 1, ... ships, by (21)."""
+    more = np.cumsum(probabilities[:, :0:-1], axis=1)[:, ::-1]
+    return ndtri(np.clip(more, _RAREST, 1 - _RAREST))
+
+
+def optimal_thresholds(gains: Array) -> Array:
+    """Thresholds from marginal gains [..., q], which need not fall as Lemma 1 assumes.
+
+    Where a later ship gains more than an earlier one, the yard takes both or neither, and their
+    common threshold is the mean gain: the thresholds are the falling isotonic regression.
+    """
+    rising = (np.diff(gains) > 0).any(axis=-1)
+    if not rising.any():
+        return gains
+    uneven = gains[rising]
+    pooled = np.full_like(uneven, np.inf)
+    for first in range(uneven.shape[1]):
+        means = uneven[:, first:].cumsum(axis=1) / np.arange(1, uneven.shape[1] - first + 1)
+        best_run = np.maximum.accumulate(means[:, ::-1], axis=1)[:, ::-1]
+        pooled[:, first:] = np.minimum(pooled[:, first:], best_run)
+    thresholds = gains.copy()
+    thresholds[rising] = pooled
+    return thresholds
+
+
+class Policy(NamedTuple):
+    """What thresholds imply for each row."""
+
+    probabilities: Array
+    """Of 0, 1, ... ships, (20)."""
+    orders: Array
+    """E q, (25)."""
+    squared_orders: Array
+    """E q², (26)."""
+    luck: Array
+    """-E qε, (27): yards build when their shock is low."""
+
+    @classmethod
+    def of(cls, thresholds: Array) -> "Policy":
+        more = ndtr(thresholds)
+        return cls(
+            -np.diff(more, prepend=1.0, append=0.0),
+            more.sum(axis=1),
+            more @ (2.0 * np.arange(more.shape[1]) + 1),
+            density(thresholds).sum(axis=1),
+        )
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Observed orders, with thresholds that are linear in the parameters (1/σ, c/σ)."""
+
+    orders: Codes
+    max_orders: int
+    weights: Array
+    last_ship: Array
+    """A(x, q - 1) is this times the parameters, plus its offset."""
+    next_ship: Array
+    """Likewise A(x, q)."""
+    offsets: tuple[Array | float, Array | float] = (0.0, 0.0)
+
+    def bounds(self, parameters: Array) -> tuple[Array, Array, Array]:
+        """The shocks between which each choice is made, and its probability."""
+        far = 40.0  # as good as infinite, and harmless in products
+        upper = np.where(self.orders > 0, self.last_ship @ parameters + self.offsets[0], far)
+        lower = self.next_ship @ parameters + self.offsets[1]
+        lower = np.where(self.orders < self.max_orders, lower, -far)
+        side = np.where(lower > 0, -1.0, 1.0)  # subtract in the tail that keeps its digits
+        return upper, lower, side * (ndtr(side * upper) - ndtr(side * lower))
+
+    def log_likelihood(self, parameters: Array) -> float:
+        """The log of (15)."""
+        chance = self.bounds(parameters)[2]
+        return float(self.weights @ np.log(chance)) if (chance > 0).all() else -np.inf
+
+    def derivatives(self, parameters: Array) -> tuple[Array, Array]:
+        """The score and the observed information."""
+        upper, lower, chance = self.bounds(parameters)
+        up, down = density(upper) / chance, density(lower) / chance
+        score = (self.weights * up) @ self.last_ship - (self.weights * down) @ self.next_ship
+        information = (self.next_ship.T * (self.weights * down * (down - lower))) @ self.next_ship
+        built = self.orders > 0  # most rows are zeros, which have no last ship
+        last, pull = self.last_ship[built], (self.weights * up)[built]
+        cross = (last.T * (pull * down[built])) @ self.next_ship[built]
+        return score, information + (last.T * (pull * (up + upper)[built])) @ last - cross - cross.T
+
+
+class Maximum(NamedTuple):
+    """The top of the likelihood."""
+
+    parameters: Array
+    """(1/σ, c/σ), in which the log-likelihood is concave (footnote 33)."""
+    log_likelihood: float
+
+    def costs(self) -> tuple[Array, float]:
+        """c and σ in money, which they have only if orders rise with the price."""
+        if self.parameters[0] <= 0:
+            raise EstimationError(
+                "Orders do not rise with the price of a new ship, so costs have no scale in dollars",
+                "Add quarters in which prices differ, or more ship prices.",
+            )
+        return self.parameters[1:] / self.parameters[0], float(1 / self.parameters[0])
+
+
+def maximise(choices: Choices, start: Array | None = None) -> Maximum:
+    """Newton's method, halving any step that does not climb."""
+    for parameters in _starts(choices, start):
+        if np.isfinite(height := choices.log_likelihood(parameters)):
+            break
+    for _ in range(_NEWTON_STEPS if np.isfinite(height) else 0):
+        score, information = choices.derivatives(parameters)
+        step = solve_semidefinite(information, score)
+        if score @ step < _TOLERANCE:
+            return Maximum(parameters, height)
+        while (higher := choices.log_likelihood(parameters + step)) < height:
+            step = step / 2
+        parameters, height = parameters + step, higher
+    raise EstimationError(
+        "The likelihood of the yards' orders has no maximum that could be found",
+        "Look for extreme backlogs, docks or prices, or lower max_orders.",
+    )
+
+
+def _starts(choices: Choices, given: Array | None) -> Iterator[Array]:
+    """The caller's guess, then parameters that space the thresholds evenly."""
+    if given is not None:
+        yield given
+    design = np.vstack([choices.last_ship, choices.next_ship])
+    for spacing in (0.25, 0.6):
+        target = (
+            -spacing * choices.orders - choices.offsets[0],
+            -spacing * (choices.orders + 1) - choices.offsets[1],
+        )
+        used = np.concatenate([choices.orders > 0, choices.orders < choices.max_orders])
+        yield least_squares(design[used], np.concatenate(target)[used])

@@ -1,0 +1,138 @@
+"""The stages of estimation in their order, for the data and for each bootstrap resample."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from draughtline.errors import EstimationError
+from draughtline.models.fixed_effects import Array
+from draughtline.models.shipbuilding.dynamic_costs import (
+    DynamicFit,
+    Orders,
+    fit_dynamic_costs,
+    refit,
+)
+from draughtline.models.shipbuilding.options import ShipbuildingOptions
+from draughtline.models.shipbuilding.sample import Sample
+from draughtline.models.shipbuilding.ship_values import Market, ShipValue, fit_ship_value
+from draughtline.models.shipbuilding.specifications import BASELINE, SUBSIDY, Specification
+from draughtline.models.shipbuilding.states import fit_transitions
+from draughtline.models.shipbuilding.static_costs import CostDesign, CostFit
+from draughtline.models.shipbuilding.yard_market import offered_prices, outlook
+from draughtline.models.shipbuilding.yard_values import Bellman, Technology
+
+DYNAMIC = "dynamic"
+
+
+@dataclass
+class Fit:
+    """One pass through the stages."""
+
+    market: Market
+    ship_value: ShipValue
+    new_prices: Array
+    prices: Array
+    """Offered to each row."""
+    costs: dict[str, CostFit] = field(default_factory=dict)
+    """By specification."""
+    dynamic: DynamicFit | None = None
+    failures: dict[str, str] = field(default_factory=dict)
+    """Why a specification has no estimate."""
+
+    @contextmanager
+    def attempt(self, specification: str) -> Iterator[None]:
+        try:
+            yield
+        except EstimationError as error:
+            if specification == BASELINE:
+                raise
+            self.failures[specification] = error.cause
+
+
+class Estimator:
+    """Transitions, ship values, static costs in each specification, then dynamic costs."""
+
+    def __init__(
+        self,
+        sample: Sample,
+        states: Array,
+        specifications: list[Specification],
+        options: ShipbuildingOptions,
+    ) -> None:
+        self.sample, self.states = sample, states
+        self.technology = Technology(
+            options.discount_factor, sample.delivery_share, options.max_orders
+        )
+        self.designs = {
+            spec.name: CostDesign.of(spec, sample.rows, options.max_orders)
+            for spec in specifications
+        }
+        self.baseline = self.designs[BASELINE]
+        if SUBSIDY not in self.baseline.terms or "curvature" not in self.baseline.terms:
+            raise EstimationError(
+                f"These orders cannot identify {', '.join(self.baseline.dropped)}",
+                "Add yards or quarters to data/yard_orders.",
+            )
+        self.cost_terms = specifications[0].linear[self.baseline.terms[:-1]]
+
+    def fit(self) -> Fit:
+        fit = self._price_ships(self.sample.sales["price"].to_numpy())
+        weights = np.ones(len(self.sample.rows))
+        for name, design in self.designs.items():
+            with fit.attempt(name):
+                fit.costs[name] = design.fit(fit.prices, weights)
+        with fit.attempt(DYNAMIC):
+            orders = self.orders(fit.prices, weights)
+            margin = orders.costs(fit.costs[BASELINE].maximum).margin
+            foreseen = outlook(self.sample, self.sample.rows, fit.market, margin)
+            dynamic = fit_dynamic_costs(orders, foreseen, self.technology)
+            fit.costs[DYNAMIC] = self.baseline.describe(dynamic.maximum, weights)
+            fit.dynamic = dynamic
+        return fit
+
+    def resample(self, point: Fit, random: np.random.Generator) -> Fit:
+        """Redraw the VAR's and the prices' residuals, and the yards (footnotes 32 and 33)."""
+        fitted = point.ship_value.fitted
+        errors = self.sample.sales["price"].to_numpy() - fitted
+        fit = self._price_ships(fitted + random.choice([-1.0, 1.0], len(fitted)) * errors, random)
+        weights = self._yard_weights(random)
+        for name, start in point.costs.items():
+            with fit.attempt(name):
+                if name != DYNAMIC:
+                    fit.costs[name] = self.designs[name].fit(fit.prices, weights, start)
+                elif point.dynamic:
+                    fit.costs[name] = self._refit_dynamic(fit, point.dynamic, weights)
+        return fit
+
+    def orders(self, prices: Array, weights: Array) -> Orders:
+        ships = self.sample.rows["ships"].to_numpy()
+        return Orders(ships, prices, self.cost_terms.to_numpy(), weights)
+
+    def _price_ships(self, sale_prices: Array, random: np.random.Generator | None = None) -> Fit:
+        sample = self.sample
+        beliefs = fit_transitions(self.states, sample.post, random)
+        market = Market(self.states, sample.post, beliefs, self.technology.discount)
+        value = fit_ship_value(sample.sales, sale_prices, market)
+        new_prices = value.new_prices(market, sample.countries)
+        prices = offered_prices(sample, sample.rows, market, new_prices)
+        return Fit(market, value, new_prices, prices)
+
+    def _refit_dynamic(self, fit: Fit, point: DynamicFit, weights: Array) -> CostFit:
+        """The value function keeps the terms that were selected for the data."""
+        drawn = weights > 0
+        orders = Orders(*(column[drawn] for column in self.orders(fit.prices, weights)))
+        margin = orders.costs(fit.costs[BASELINE].maximum).margin
+        foreseen = outlook(self.sample, self.sample.rows[drawn], fit.market, margin)
+        bellman = Bellman(point.bellman.basis, foreseen, self.technology)
+        dynamic = refit(orders, bellman, point.thresholds[drawn], point.maximum.parameters)
+        return self.baseline.describe(dynamic.maximum, weights)
+
+    def _yard_weights(self, random: np.random.Generator) -> Array:
+        """How often each row's yard is drawn. Each country keeps its number of yards."""
+        yards = self.sample.rows.drop_duplicates("yard")
+        counts = np.zeros(len(yards))
+        for members in yards.groupby("group").indices.values():
+            np.add.at(counts, random.choice(members, len(members)), 1)
+        return counts[self.sample.rows["yard"]]

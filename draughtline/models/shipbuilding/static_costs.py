@@ -1,0 +1,134 @@
+"""The costs of myopic yards, by ordered choice (section 5.2.1)."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize_scalar
+
+from draughtline.errors import EstimationError
+from draughtline.models.fixed_effects import Array, Codes
+from draughtline.models.regression import independent_columns
+from draughtline.models.shipbuilding.ordered_choice import Choices, Maximum, maximise
+from draughtline.models.shipbuilding.specifications import POWER, SUBSIDY, Specification
+
+SUBSIDY_SHARE = "subsidy_share"
+SUBSIDY_TOTAL = "subsidy_total_musd"
+_EXPONENTS = (1.05, 4.0)
+
+
+class CostFit(NamedTuple):
+    maximum: Maximum
+    terms: dict[str, float]
+    """Costs in millions of dollars, and what they imply for the subsidy."""
+
+
+@dataclass(frozen=True)
+class CostDesign:
+    """A specification laid out once, for fitting at many prices and weights."""
+
+    name: str
+    terms: list[str]
+    dropped: list[str]
+    """Terms that the data cannot identify."""
+    rows: Codes
+    ships: Codes
+    max_orders: int
+    below: Array
+    """The terms of c(q - 1, x)."""
+    chosen: Array
+    above: Array
+    subsidised_ships: Array
+    """Orders that drew the subsidy, not capped at q̄."""
+
+    @classmethod
+    def of(cls, specification: Specification, rows: pd.DataFrame, max_orders: int) -> Self:
+        ships = rows["ships"].to_numpy()
+        below, chosen, above = (
+            specification.linear.mul(q, axis=0).assign(**specification.curvature(q))
+            for q in (np.maximum(ships - 1, 0), ships, ships + 1)
+        )
+        used = np.ones(len(rows), bool)
+        if specification.rows is not None:
+            used &= specification.rows.to_numpy()
+        # A year or a country without any order has an infinite cost, and says nothing of the rest.
+        for _, column in specification.linear.items():
+            applies = used & (column != 0).to_numpy()
+            if column.abs().isin([0, 1]).all() and not ships[applies].any():
+                used &= ~applies
+        steps = np.vstack([(above - chosen)[used], (chosen - below)[used]])
+        kept = independent_columns(steps, np.linalg.norm(steps, axis=0))
+        terms = list(chosen.columns[kept])
+        return cls(
+            specification.name,
+            terms,
+            [name for name in chosen if name not in terms],
+            np.flatnonzero(used),
+            ships[used],
+            max_orders,
+            below.loc[used, terms].to_numpy(float),
+            chosen.loc[used, terms].to_numpy(float),
+            above.loc[used, terms].to_numpy(float),
+            (rows["orders"] * rows["subsidised"]).to_numpy(float)[used],
+        )
+
+    def fit(self, prices: Array, weights: Array, start: CostFit | None = None) -> CostFit:
+        """Maximise (15). ``prices`` and ``weights`` cover all rows of the sample."""
+        guess = start.maximum.parameters if start else None
+        if self.name == POWER:
+            return self._fit_exponent(prices, weights, guess)
+        return self.describe(maximise(self.choices(prices, weights), guess), weights)
+
+    def choices(self, prices: Array, weights: Array) -> Choices:
+        drawn = weights[self.rows] > 0
+        price, chosen = prices[self.rows][drawn], self.chosen[drawn]
+        return Choices(
+            self.ships[drawn],
+            self.max_orders,
+            weights[self.rows][drawn],
+            np.column_stack([price, self.below[drawn] - chosen]),
+            np.column_stack([price, chosen - self.above[drawn]]),
+        )
+
+    def describe(self, maximum: Maximum, weights: Array) -> CostFit:
+        """The share is of what the subsidised ships would have cost without it, shocks aside."""
+        coefficients, shock_sd = maximum.costs()
+        terms = dict(zip(self.terms, coefficients.tolist(), strict=True)) | {"shock_sd": shock_sd}
+        if SUBSIDY not in terms:
+            return CostFit(maximum, terms)
+        relief = np.array(["subsidy" in name for name in self.terms])
+        paid = self.subsidised_ships > 0
+        totals = weights[self.rows][paid] @ self.chosen[paid] * coefficients
+        beyond_cap = (self.subsidised_ships - self.ships)[paid].sum() * terms[SUBSIDY]
+        if totals[~relief].sum() <= 0:
+            raise EstimationError(
+                "The treated country's ships come out as costing nothing",
+                "Check that data/ship_prices holds prices of whole ships.",
+            )
+        summary = {
+            SUBSIDY_SHARE: -totals[relief].sum() / totals[~relief].sum(),
+            SUBSIDY_TOTAL: beyond_cap - (self.chosen[paid] @ (coefficients * relief)).sum(),
+        }
+        return CostFit(maximum, summary | terms)
+
+    def _fit_exponent(self, prices: Array, weights: Array, guess: Array | None) -> CostFit:
+        """(16), by a search over the exponent of the likelihood's profile."""
+        tried: dict[float, tuple[CostDesign, Maximum]] = {}
+
+        def loss(exponent: float) -> float:
+            design = self._with_exponent(exponent)
+            nearest = min(tried, key=lambda other: abs(other - exponent), default=None)
+            start = guess if nearest is None else tried[nearest][1].parameters
+            tried[exponent] = design, maximise(design.choices(prices, weights), start)
+            return -tried[exponent][1].log_likelihood
+
+        exponent = minimize_scalar(loss, bounds=_EXPONENTS, options={"xatol": 0.01}).x
+        design, maximum = tried[exponent]
+        return CostFit(maximum, design.describe(maximum, weights).terms | {"exponent": exponent})
+
+    def _with_exponent(self, exponent: float) -> Self:
+        below, chosen, above = self.below.copy(), self.chosen.copy(), self.above.copy()
+        for terms in (below, chosen, above):
+            terms[:, self.terms.index("curvature")] **= exponent / 2
+        return replace(self, below=below, chosen=chosen, above=above)

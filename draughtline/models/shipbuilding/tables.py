@@ -1,0 +1,129 @@
+"""The result's tables and charts."""
+
+import numpy as np
+import pandas as pd
+
+from draughtline.models.fixed_effects import Array
+from draughtline.models.result import Chart
+from draughtline.models.shipbuilding.counterfactuals import World
+from draughtline.models.shipbuilding.sample import Sample
+from draughtline.models.shipbuilding.specifications import TREATED_YEARS
+from draughtline.models.shipbuilding.stages import Fit
+from draughtline.models.shipbuilding.states import OLD_FLEET, STATES, YOUNG_FLEET, Transitions
+
+CHARTS = [
+    Chart(
+        "The treated country's cost of a ship",
+        "treated_costs",
+        "line",
+        "year",
+        ("cost_musd",),
+        "$ million, before the other cost terms",
+        band=("ci_low", "ci_high"),
+    ),
+    Chart(
+        "The treated country's orders",
+        "counterfactual_paths",
+        "line",
+        "quarter",
+        ("treated_orders",),
+        "ships a quarter",
+        by="scenario",
+    ),
+    Chart(
+        "Price of a new ship",
+        "new_ship_prices",
+        "line",
+        "quarter",
+        ("price_musd",),
+        "$ million",
+        by="country",
+    ),
+]
+
+
+def transitions_table(beliefs: Transitions) -> pd.DataFrame:
+    """Table 15."""
+    before, after = beliefs.intercepts
+    table = pd.DataFrame({"state": STATES, "intercept_before": before, "intercept_after": after})
+    table[list(STATES)] = beliefs.slopes
+    return table.assign(shock_sd=np.sqrt(beliefs.variances))
+
+
+def price_table(sample: Sample, fit: Fit) -> pd.DataFrame:
+    """The mean price offered to a country's yards."""
+    offers = sample.rows.assign(
+        quarter=_dates(sample)[sample.rows["period"]],
+        country=sample.rows["group"],
+        price_musd=fit.prices,
+    )
+    return offers.groupby(["country", "quarter"], as_index=False)[["price_musd"]].mean()
+
+
+def treated_costs_table(coefficients: pd.DataFrame) -> pd.DataFrame:
+    """Figure 7."""
+    rows = coefficients[coefficients["specification"] == TREATED_YEARS]
+    rows = rows[rows["term"].str.startswith("treated_in_")]
+    rows = rows.assign(year=rows["term"].str[-4:].astype(int), cost_musd=rows["estimate"])
+    return rows[["year", "cost_musd", "ci_low", "ci_high"]]
+
+
+def counterfactual_tables(
+    sample: Sample, states: Array, worlds: list[World], demand_slope: float
+) -> dict[str, pd.DataFrame]:
+    """Table 8 and Figure 8. Without a falling demand curve, the freight market is left blank."""
+    fleet = np.exp(states[:, [YOUNG_FLEET, OLD_FLEET]]).sum(axis=1)
+    observed = World("observed", sample.rows[sample.rows["post"]], fleet, converged=True)
+    slope = demand_slope if demand_slope < 0 else np.nan
+    paths = pd.concat([_path(sample, world, fleet, slope) for world in (observed, *worlds)])
+    countries = pd.concat([_by_country(world) for world in worlds])
+    industry = (
+        paths[paths["scenario"] != observed.scenario]
+        .groupby("scenario", sort=False, as_index=False)
+        .agg(
+            orders=("orders", "sum"),
+            final_fleet=("fleet", "last"),
+            freight_rate_musd=("freight_rate_musd", "mean"),
+            shipper_surplus_musd=("shipper_surplus_musd", lambda each: each.sum(min_count=1)),
+        )
+    )
+    industry["cost_per_ship_musd"] = [w.rows["cost"].sum() for w in worlds] / industry["orders"]
+    return {
+        "counterfactual_countries": countries,
+        "counterfactual_industry": industry,
+        "counterfactual_paths": paths,
+    }
+
+
+def _by_country(world: World) -> pd.DataFrame:
+    table = world.rows.groupby("group").agg(
+        orders=("orders", "sum"), ship_price_musd=("price", "mean"), profit_musd=("profit", "sum")
+    )
+    table.insert(1, "market_share", table["orders"] / table["orders"].sum())
+    table = table.reset_index(names="country")
+    table.insert(0, "scenario", world.scenario)
+    return table
+
+
+def _path(sample: Sample, world: World, observed_fleet: Array, slope: float) -> pd.DataFrame:
+    """Ships make as many voyages each as they did (footnote 38), along the linear demand curve."""
+    rows, industry = world.rows, sample.industry
+    observed = industry["voyages"].to_numpy()
+    voyages = observed * world.fleet / observed_fleet
+    treated = rows["orders"] * (rows["group"] == sample.treated_country)
+    path = pd.DataFrame(
+        {
+            "scenario": world.scenario,
+            "quarter": _dates(sample),
+            "orders": np.bincount(rows["period"], rows["orders"], len(industry)),
+            "treated_orders": np.bincount(rows["period"], treated, len(industry)),
+            "fleet": world.fleet,
+            "freight_rate_musd": industry["freight_rate"].to_numpy() + slope * (voyages - observed),
+            "shipper_surplus_musd": -slope * voyages**2 / 2,
+        }
+    )
+    return path.iloc[sample.break_period : sample.rows["period"].max() + 1]
+
+
+def _dates(sample: Sample) -> pd.DatetimeIndex:
+    return pd.PeriodIndex(sample.industry.index).to_timestamp()

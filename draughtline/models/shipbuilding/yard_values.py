@@ -1,0 +1,154 @@
+"""A yard's value as a sparse polynomial, fitted to its Bellman equation (23).
+
+Variable 0 of the basis is the yard's backlog, the only state that its choice moves.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from draughtline.models.fixed_effects import Array, Codes
+from draughtline.models.shipbuilding.lasso import least_squares, select_terms
+from draughtline.models.shipbuilding.ordered_choice import Policy, optimal_thresholds
+from draughtline.models.shipbuilding.polynomials import Basis, terms_up_to
+
+DEGREE = 4
+THRESHOLD_TOLERANCE = 1e-3
+_LASSO_STEPS = 60
+_POLICY_ROUNDS = 40
+
+
+class Technology(NamedTuple):
+    """What all yards share."""
+
+    discount: float
+    """β"""
+    delivery_share: float
+    """δ in b' = (1 - δ) b + q."""
+    max_orders: int
+    """q̄"""
+
+
+class Outlook(NamedTuple):
+    """The states of each row, and the normal law of those that the yard cannot move."""
+
+    backlog: Array
+    states: Array
+    next_states: Array
+    covariance: Array
+    curved: int
+    """How many of the first states enter the value at any power. The others enter linearly."""
+
+
+class Costs(NamedTuple):
+    """c₁(x) q + c₂ q² + σ q ε, with the price of a ship netted into the first term."""
+
+    margin: Array
+    """VE(x) - c₁(x)"""
+    curvature: float
+    shock_sd: float
+
+    def profit(self, policy: Policy) -> Array:
+        """Expected profit in a quarter, (24) with the sign of c₂ corrected."""
+        variable = self.margin * policy.orders - self.curvature * policy.squared_orders
+        return variable + self.shock_sd * policy.luck
+
+    def thresholds(self, future_gains: Array) -> Array:
+        """(19), given what each further ship adds to the discounted future, [..., q]."""
+        steps = self.curvature * (2 * np.arange(future_gains.shape[-1]) + 1)
+        return optimal_thresholds((self.margin[..., None] - steps + future_gains) / self.shock_sd)
+
+
+class Bellman:
+    """Equation (23) at a set of rows, for a given basis."""
+
+    def __init__(self, basis: Basis, outlook: Outlook, technology: Technology) -> None:
+        self.basis, self.outlook, self.technology = basis, outlook, technology
+        self.powers = np.array([term.count(0) for term in basis.terms])
+        self.today = basis.at(np.column_stack([outlook.backlog, outlook.states]))
+        others = replace(basis, terms=tuple(term[term.count(0) :] for term in basis.terms))
+        self.tomorrow = technology.discount * others.expected(
+            np.column_stack([outlook.backlog, outlook.next_states]),
+            np.pad(outlook.covariance, (1, 0)),
+        )
+        self.next_powers = _powers(self._next_backlog(outlook.backlog))
+
+    @classmethod
+    def sparse(
+        cls, outlook: Outlook, technology: Technology, policy: Policy, profit: Array
+    ) -> "Bellman":
+        """The equation in the terms that the LASSO needs to explain ``profit`` (step 3a)."""
+        points = np.column_stack([outlook.backlog, outlook.states])
+        curved, others = range(outlook.curved + 1), range(outlook.curved + 1, points.shape[1])
+        terms = list(terms_up_to(DEGREE, curved))
+        terms += [(*term, other) for other in others for term in terms_up_to(DEGREE - 1, curved)]
+        terms.sort(key=len)
+        full = cls(Basis.around(points, terms), outlook, technology)
+        kept = select_terms(full.design(policy), profit, 1 + points.shape[1], _LASSO_STEPS)
+        return cls(full.basis.keep(kept), outlook, technology)
+
+    def design(self, policy: Policy) -> Array:
+        """f(x) - β E f(x'), with the expectation (31)."""
+        expected = np.einsum("rq,krq->kr", policy.probabilities, self.next_powers)
+        return self.today - self.tomorrow * expected[self.powers].T
+
+    def value(self, policy: Policy, profits: Array) -> Array:
+        """γ for a stream of profits, or for each column of them."""
+        return least_squares(self.design(policy), profits)
+
+    def future(self, value: Array) -> Array:
+        """β CV of (8) as a polynomial in the next backlog: coefficients [power, row, ...]."""
+        groups = (self.powers == power for power in range(DEGREE + 1))
+        return np.array([self.tomorrow[:, terms] @ value[terms] for terms in groups])
+
+    def gains(self, future: Array, backlog: Array) -> Array:
+        """β (CV(q + 1) - CV(q)) for every q, at any backlog [..., row]."""
+        next_backlog = self._next_backlog(backlog)
+        return np.diff(np.polynomial.polynomial.polyval(next_backlog, future[..., None], False))
+
+    def gain_of(self, future: Array, ship: Codes) -> Array:
+        """The same for one q in each row, and for several streams of profit at once."""
+        rows, ship = np.arange(len(ship)), np.clip(ship, 0, self.technology.max_orders - 1)
+        change = self.next_powers[:, rows, ship + 1] - self.next_powers[:, rows, ship]
+        return np.einsum("kr,krj->rj", change, future)
+
+    def _next_backlog(self, backlog: Array) -> Array:
+        left = (1 - self.technology.delivery_share) * backlog[..., None]
+        ordered = left + np.arange(self.technology.max_orders + 1)
+        return (ordered - self.basis.centre[0]) / self.basis.scale[0]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Optimal behaviour at known costs."""
+
+    value: Array
+    """γ^y"""
+    thresholds: Array
+    converged: bool
+
+
+def solve(bellman: Bellman, costs: Costs, thresholds: Array) -> Solution:
+    """Policy iteration from the given thresholds (section 9.7)."""
+    for attempt in range(_POLICY_ROUNDS):
+        policy = Policy.of(thresholds)
+        value = bellman.value(policy, costs.profit(policy))
+        improved = costs.thresholds(bellman.gains(bellman.future(value), bellman.outlook.backlog))
+        thresholds, converged = advance(thresholds, improved, attempt)
+        if converged:
+            break
+    return Solution(value, thresholds, converged)
+
+
+def advance(old: Array, new: Array, attempt: int) -> tuple[Array, bool]:
+    """The next thresholds, and whether they have settled. Late rounds are damped against cycles."""
+    settled = bool(np.abs(new - old).mean() < THRESHOLD_TOLERANCE)
+    return (new if attempt < 5 or settled else (old + new) / 2), settled
+
+
+def _powers(values: Array) -> Array:
+    powers = np.ones((DEGREE + 1, *values.shape))
+    for power in range(DEGREE):
+        powers[power + 1] = powers[power] * values
+    return powers
