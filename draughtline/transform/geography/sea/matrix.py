@@ -1,0 +1,87 @@
+"""The distances solved so far, kept so that a new port costs one solve."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Self
+from zipfile import BadZipFile
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from draughtline.transform.geography.sea import globe
+from draughtline.transform.geography.sea.globe import METRES_PER_NM, Floats
+from draughtline.transform.geography.sea.ocean import Approach
+
+
+def port_to_port_nm(
+    origin: Approach, destinations: Sequence[Approach], afloat_m: ArrayLike
+) -> Floats:
+    """Distances between waters, with the ports' connections added, rounded up to 0.1 nm.
+
+    The ellipsoid is up to 0.6% shorter than the sphere on which analysts compute great circles,
+    so the result is raised to that wherever it would fall below.
+    """
+    ports = np.array([end.port for end in destinations]).reshape(-1, 2)
+    waters = np.array([end.water for end in destinations]).reshape(-1, 2)
+    connections = globe.geodesic_m(origin.port, origin.water) + globe.geodesic_m(ports, waters)
+    metres = np.maximum(connections + afloat_m, globe.great_circle_m(origin.port, ports))
+    return np.ceil(10 * metres / METRES_PER_NM) / 10
+
+
+@dataclass
+class Solved:
+    """Positions in the order in which they came, each with its distance to all the earlier ones."""
+
+    approaches: list[Approach] = field(default_factory=list)
+    rows_nm: list[Floats] = field(default_factory=list)
+
+    @classmethod
+    def load(cls, file: Path) -> Self:
+        """What ``save`` wrote, or nothing if the file is absent or damaged."""
+        try:
+            with file.open("rb") as stream, np.load(stream) as saved:
+                cuts = np.cumsum(saved["sizes"])[:-1]
+                ragged = (np.split(saved[name], cuts) for name in ("waypoints", "metres"))
+                approaches = list(map(Approach, saved["ports"], saved["waters"], *ragged))
+                rows = np.split(saved["rows_nm"], np.cumsum(np.arange(len(cuts))))
+        except (OSError, ValueError, EOFError, BadZipFile):
+            return cls()
+        return cls(approaches, rows)
+
+    def save(self, file: Path) -> None:
+        ports, waters, waypoints, metres = zip(*self.approaches, strict=True)
+        partial = file.with_suffix(".partial.npz")
+        np.savez(
+            partial,
+            ports=ports,
+            waters=waters,
+            sizes=list(map(len, waypoints)),
+            waypoints=np.concatenate(waypoints),
+            metres=np.concatenate(metres),
+            rows_nm=np.concatenate(self.rows_nm),
+        )
+        partial.replace(file)
+
+    def missing(self, ports: Floats) -> Floats:
+        """The distinct positions that have not been solved."""
+        known = self._places()
+        distinct = np.unique(ports, axis=0)
+        return distinct[[tuple(port) not in known for port in distinct]]
+
+    def waters(self, ports: Floats) -> Floats:
+        return np.array([self.approaches[i].water for i in self._find(ports)])
+
+    def matrix_nm(self, ports: Floats) -> Floats:
+        """Distances between the positions, which may repeat."""
+        found = self._find(ports)
+        later, earlier = np.maximum.outer(found, found), np.minimum.outer(found, found)
+        triangle = np.concatenate([*self.rows_nm, [0.0]])
+        return triangle[np.where(later == earlier, -1, later * (later - 1) // 2 + earlier)]
+
+    def _find(self, ports: Floats) -> list[int]:
+        known = self._places()
+        return [known[tuple(port)] for port in ports]
+
+    def _places(self) -> dict[tuple[float, ...], int]:
+        return {tuple(approach.port): i for i, approach in enumerate(self.approaches)}
