@@ -6,6 +6,7 @@ import pandas as pd
 
 from draughtline.errors import InputError
 from draughtline.ingest.countries import country_codes
+from draughtline.ingest.headers import check_setting_names, unmet_settings
 from draughtline.ingest.loads import Load
 from draughtline.ingest.options import SourceOptions
 from draughtline.ingest.table import MISSING_VALUE, Column, read_table, reject_rows
@@ -53,6 +54,8 @@ class TradeFile:
     """What one file holds."""
 
     file: str
+    headers: list[str]
+    """Of the columns that were recognised."""
     key: list[str]
     """``PAIR`` or ``COUNTRY``."""
     flows: pd.DataFrame | None
@@ -64,6 +67,7 @@ class TradeFile:
 
 def read_flows(file: str, options: SourceOptions) -> TradeFile:
     """A file of ``data/trade``. Without a column of flows it still gives its covariates."""
+    check_setting_names(options, [column.name for column in FLOW_COLUMNS])
     rows, load = read_table(file, FLOW_COLUMNS, options, keep_others=True)
     headers = rows.attrs["headers"]
     rows = _identified(file, rows, PAIR, load)
@@ -74,16 +78,25 @@ def read_flows(file: str, options: SourceOptions) -> TradeFile:
         _check_values(file, rows["value"], headers["value"], load)
         flows = rows[[*PAIR, "product", "value"]]
     others = rows.drop(columns=["product", "value"])
-    return TradeFile(file, PAIR, flows, _covariates(others, PAIR, load), load)
+    return TradeFile(file, [*headers.values()], PAIR, flows, _covariates(others, PAIR, load), load)
 
 
 def read_covariates(file: str, options: SourceOptions) -> TradeFile:
     """A file of ``data/covariates``, with a pair of countries or a single one on each row."""
+    check_setting_names(options, [column.name for column in COVARIATE_COLUMNS])
     rows, load = read_table(file, COVARIATE_COLUMNS, options, keep_others=True)
-    found = rows.attrs["headers"].keys()
-    key = COUNTRY if "country" in found and not found >= {"exporter", "importer"} else PAIR
+    headers = rows.attrs["headers"]
+    is_pair = "country" not in headers or headers.keys() >= {"exporter", "importer"}
+    key = PAIR if is_pair else COUNTRY
     rows = _identified(file, rows, key, load)
-    return TradeFile(file, key, None, _covariates(rows, key, load), load)
+    return TradeFile(file, [*headers.values()], key, None, _covariates(rows, key, load), load)
+
+
+def check_named_columns(files: list[TradeFile], options: SourceOptions) -> None:
+    """Refuse a header in ``columns`` that no file has, lest another column stand in for it."""
+    headers = [header for each in files for header in each.headers]
+    if files and (unmet := unmet_settings(headers, options)):
+        raise InputError(files[0].file, unmet[0], "Correct `columns` for its source.")
 
 
 def combine_flows(files: list[TradeFile]) -> pd.DataFrame:

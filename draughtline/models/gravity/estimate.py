@@ -63,8 +63,7 @@ class _Findings:
 def estimate(warehouse: Reader, options: GravityOptions) -> Result:
     """Every specification that the flows allow, and what follows from them."""
     pairs, warnings, notes = load_pairs(warehouse, options)
-    north = [str(country) for country in options.north]
-    for country in sorted(set(north) - set(pairs.countries)):
+    for country in sorted(set(map(str, options.north)) - set(pairs.countries)):
         cause = f"`north` names {country!r}, which is not in the sample"
         raise SettingsError(cause, suggestion(country, pairs.countries))
     notes.append(

@@ -65,9 +65,8 @@ def probit(pairs: Pairs) -> Maximum:
 
     def derivatives(index: Array) -> _Derivatives:
         signed = sign * index
-        level = log_ndtr(signed)
-        ratio = np.exp(-(signed**2) / 2 - _LOG_ROOT_TWO_PI - level)
-        return _Derivatives(level, sign * ratio, ratio * (ratio + signed))
+        ratio = inverse_mills(signed)
+        return _Derivatives(log_ndtr(signed), sign * ratio, ratio * (ratio + signed))
 
     fit = _maximise(pairs, derivatives, perfect)
     if (sign * fit.index > 0).all():
@@ -98,10 +97,11 @@ def inverse_mills(index: Array) -> Array:
 
 def _without_perfect_effects(pairs: Pairs, also_all_trading: bool) -> tuple[Pairs, pd.DataFrame]:
     """Drop the fixed effects whose rows all have one outcome, until none is left."""
-    found = []
+    found: list[tuple[str, str, str, int]] = []
     kept: Mask = np.ones(len(pairs), dtype=bool)
     trades, effects, before = pairs.trades, pairs.effects, -1
-    while before != (before := int(kept.sum())):
+    while len(found) > before:
+        before = len(found)
         for effect, codes in effects.items():
             rows = np.bincount(codes, kept)
             trading = np.bincount(codes, kept & trades)

@@ -145,9 +145,9 @@ class _Columns:
         raise SettingsError(f"No file has a numeric column {name!r}", suggestion(name, self.names))
 
     @cached_property
-    def _iso_codes(self) -> pd.Series:
+    def _iso_codes(self) -> dict[str, str]:
         sql = "SELECT country, country_iso3 FROM trade_countries WHERE country_iso3 IS NOT NULL"
-        return self.warehouse.query(sql).set_index("country").country_iso3
+        return dict(self.warehouse.query(sql).to_numpy())
 
     def _line_up(self, name: str, rows: pd.DataFrame) -> Array:
         """Match on spelling before ISO code, and on the year before a value for all years."""
@@ -162,7 +162,8 @@ class _Columns:
 
     def _coded(self, rows: pd.DataFrame) -> pd.DataFrame:
         sides = [side for side in _SIDES if side in rows]
-        return rows.assign(**{s: rows[s].map(self._iso_codes).fillna(rows[s]) for s in sides})
+        codes = self._iso_codes
+        return rows.assign(**{s: rows[s].map(lambda name: codes.get(name, name)) for s in sides})
 
     def _only_year(self, name: str, rows: pd.DataFrame) -> int:
         years = self.options.years or rows.year.dropna().unique()

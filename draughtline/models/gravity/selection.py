@@ -80,7 +80,8 @@ class Selection:
 
     def bins(self, count: int) -> Regression:
         """Dummies for groups of equal size by probability of trade. Ties share a group."""
-        index, trading = self.index[self.pairs.trades], self.trading
+        trading = self.trading
+        index = self.index[self.pairs.trades].round(8)  # so that rounding error breaks no tie
         shares = np.arange(1, count) / count
         edges = np.quantile(index, shares, weights=trading.weight, method="inverted_cdf")
         groups = np.searchsorted(edges, index)

@@ -13,7 +13,7 @@ def build(context: Context) -> Tables:
     if len(without_flows) < len(flow_files):
         tables["trade_flows"] = trade.combine_flows(flow_files)
         for file in without_flows:
-            context.warn(f"{file} has no column of flows, so only its covariates were read.")
+            context.warn(f"{context.shown(file)} has no flows, so only its covariates were read.")
     elif without_flows:
         raise InputError(
             without_flows[0],
@@ -36,6 +36,7 @@ def _read(context: Context, source: str) -> list[trade.TradeFile]:
     options = context.source_options(source)
     calls = [(file, options) for file in context.files(source)]
     files = context.map(read, calls, f"Reading {source}")
+    trade.check_named_columns(files, options)
     for each in files:
         context.record(each.file, each.load)
     return files

@@ -1,0 +1,112 @@
+"""The gravity model: speed beside statsmodels, and the simulations of docs/models/gravity.md.
+
+python benchmarks/gravity_model.py [--flows hmr1986_157.dta] [--draws 500] [--recovery]
+
+Without --flows, the sample is 157 simulated countries.
+"""
+
+import argparse
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+import statsmodels.api as sm
+
+from draughtline.demo.trade import PARETO_EXCESS, VARIABLE, simulate
+from draughtline.models.gravity.likelihood import probit
+from draughtline.models.gravity.pairs import Pairs
+from draughtline.models.gravity.resampling import country_bootstrap
+from draughtline.models.gravity.selection import Selection
+
+T = TypeVar("T")
+
+EXCLUDED = ["religion"]
+BINS = 50
+PAPERS_COVARIATES = [
+    *("ldist", "border", "island", "landlock", "legal"),
+    *("language", "colony", "currency", "fta", "religion"),
+]
+
+
+def simulated(countries: int, seed: int) -> Pairs:
+    rows = simulate(countries, seed).assign(year=None)
+    return Pairs.of(rows, rows[[*VARIABLE, *EXCLUDED]])
+
+
+def papers_sample(file: Path) -> Pairs:
+    rows = pd.read_stata(file).dropna(subset="ldist")
+    rows = rows.assign(
+        exporter=rows.expcode.astype(str),
+        importer=rows.impcode.astype(str),
+        year=None,
+        value=rows.vtrade,
+        island=rows.islands != 2,
+        landlock=rows.landlock != 2,
+    )
+    return Pairs.of(rows, rows[PAPERS_COVARIATES])
+
+
+def timed(label: str, work: Callable[[], T], repeats: int = 1) -> tuple[T, float]:
+    """The result, and the least wall time."""
+    times = []
+    for _ in range(repeats):
+        wall, cpu = time.perf_counter(), time.process_time()
+        result = work()
+        times.append((time.perf_counter() - wall, time.process_time() - cpu))
+    wall, cpu = min(times)
+    print(f"{label:<56}{wall:7.2f} s{cpu:7.2f} s CPU")
+    return result, wall
+
+
+def speed(pairs: Pairs, draws: int) -> None:
+    ours, our_time = timed(f"Probit of {len(pairs):,} pairs", lambda: probit(pairs), repeats=3)
+    used = ours.pairs
+    exporters, importers = pd.get_dummies(used.exporter), pd.get_dummies(used.importer)
+    design = np.column_stack([used.covariates, exporters, importers.iloc[:, 1:]])
+    theirs, their_time = timed(
+        "The same by statsmodels, with dummies made beforehand",
+        lambda: sm.Probit(used.trades, design).fit(disp=False),
+        repeats=3,
+    )
+    gap = np.abs(ours.coefficients - theirs.params[: len(ours.coefficients)]).max()
+    print(
+        f"{their_time / our_time:.0f} times faster (target: 10); coefficients differ by {gap:.0e}"
+    )
+    print(f"Log-likelihoods: {ours.log_likelihood:.6f} and {theirs.llf:.6f}")
+    label = f"{draws} draws of the probit and all four second stages"
+    done, _ = timed(label, lambda: country_bootstrap(pairs, EXCLUDED, BINS, draws, seed=0))
+    print(f"{len(done)} draws succeeded (target: 500 in 180 s)")
+
+
+def recovery(countries: int, worlds: int = 20) -> None:
+    rows = []
+    for seed in range(worlds):
+        selection = Selection(probit(simulated(countries, seed)), EXCLUDED)
+        trading = selection.trading
+        fits = {"ols": trading.regress(np.log(trading.value)), **selection.fit(BINS)}
+        slopes = {name: fit.coefficients["ldist"] for name, fit in fits.items()}
+        rows.append(slopes | {"delta": fits["nls"].coefficients["delta"]})
+    print(f"\n{worlds} simulated worlds of {countries} countries")
+    print(f"Planted: ldist {VARIABLE['ldist']}, delta {PARETO_EXCESS}")
+    print(pd.DataFrame(rows).agg(["mean", "std"]).round(3).to_string())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--flows", type=Path, help="the paper's 1986 sample")
+    parser.add_argument("--draws", type=int, default=500)
+    parser.add_argument("--recovery", action="store_true", help="accuracy instead of speed")
+    arguments = parser.parse_args()
+    if arguments.recovery:
+        recovery(countries=120)
+        recovery(countries=300)
+    else:
+        pairs = papers_sample(arguments.flows) if arguments.flows else simulated(157, seed=0)
+        speed(pairs, arguments.draws)
+
+
+if __name__ == "__main__":
+    main()
