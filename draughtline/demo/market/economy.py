@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from draughtline.demo.world import PORTS, lane
 from draughtline.models.search.bargaining import Bargain, bargaining_weight
 from draughtline.models.search.matching import MatchingFunction
 from draughtline.models.search.options import SearchOptions
 from draughtline.models.search.ships import Array, Outlook, Passages, ShipProblem, outlook
 from draughtline.models.search.steady_state import Economy, State, weeks_at_sea
 
+SPEED_KN = 12.0
 SHOCK_SCALE_USD = 11_730.0
 SHIP_ELASTICITY = 0.3
 """Of matches in ships. The matching function is Cobb-Douglas below the short side."""
@@ -66,12 +68,37 @@ class Geography:
         return np.array([SAILING_COST_USD[group] for group in self.groups])
 
     @property
-    def members(self) -> dict[str, list[str]]:
-        """As the setting ``sailing_cost_groups``."""
+    def options(self) -> SearchOptions:
+        """The settings that hold the planted restrictions."""
         members: dict[str, list[str]] = {}
         for name, group in zip(self.names, self.groups, strict=True):
             members.setdefault(group, []).append(name)
-        return members
+        return SearchOptions(sailing_cost_groups=members, fuel_group=FUEL_GROUP)
+
+    @property
+    def planted_costs(self) -> dict[str, float]:
+        """By their terms in ``estimates``."""
+        ports = zip(self.names, self.port_cost, strict=True)
+        return {
+            "shock_scale_usd": SHOCK_SCALE_USD,
+            **{f"sailing_cost_usd[{group}]": SAILING_COST_USD[group] for group in self.groups},
+            **{f"port_cost_usd[{name}]": float(cost) for name, cost in ports},
+        }
+
+
+def world_geography() -> Geography:
+    """The areas of the simulated world, with the mean sailing time between their ports."""
+    ports = range(len(PORTS))
+    miles = np.array([[lane(a, b).length_nm if a != b else 0.0 for b in ports] for a in ports])
+    weights = np.array([[port.area == area for area in AREAS] for port in PORTS], float)
+    weights /= weights.sum(axis=0)
+    return Geography(
+        names=list(AREAS),
+        sailing_weeks=weights.T @ miles @ weights / (SPEED_KN * 168) * (1 - np.eye(len(AREAS))),
+        export_share=np.array([port.exports for port in PORTS]) @ weights,
+        port_cost=np.array([cost for cost, _ in AREAS.values()]),
+        groups=[group for _, group in AREAS.values()],
+    )
 
 
 def random_geography(regions: int, seed: int) -> Geography:

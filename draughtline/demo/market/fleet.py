@@ -35,8 +35,8 @@ class History:
     matches: Array
     wind: Array
 
-    def panel(self, regions: list[str], fixtures: int) -> Panel:
-        """What a perfect observer would record, with about this many contracts reported."""
+    def panel(self, regions: list[str], fixtures: int = 7652) -> Panel:
+        """What a perfect observer would record, with up to this many contracts reported."""
         weeks, count = self.ships.shape
         legs = self.legs[self.legs["departed"] >= 0]
         legs = legs.assign(week=legs["departed"].astype(int))
@@ -54,7 +54,7 @@ class History:
             matches=self.matches,
             choices=choices,
             loaded=loaded,
-            wind=[self.wind[:, [region]] for region in range(count)],
+            wind=[pd.DataFrame({"wind": shocks}) for shocks in self.wind.T],
             fixtures=reported[["week", "origin", "destination", "price"]].rename_axis("fixture_id"),
         )
 
@@ -62,8 +62,8 @@ class History:
 def simulate(economy: Economy, state: State, wind: Array, seed: int) -> History:
     """Run the fleet for as many weeks as ``wind`` has standardised shocks by region.
 
-    Ships hold their steady-state beliefs. Entrants judge their chances by recent weeks, without
-    which nothing would pull a region's stock of ships back to its steady state.
+    Ships hold their steady-state beliefs. Entrants judge their chances by the ships of recent
+    weeks, without which nothing would pull a region's stock of ships back to its steady state.
     """
     rng = np.random.default_rng(seed)
     calm = np.zeros((_WARM_UP_WEEKS, wind.shape[1]))
@@ -79,6 +79,12 @@ def simulate(economy: Economy, state: State, wind: Array, seed: int) -> History:
     voyages = shippers.priced(voyages.sort_values(["ship", "departed"], ignore_index=True))
     ships, exporters, matches = np.array(stocks[_WARM_UP_WEEKS:], float).transpose(1, 0, 2)
     return History(voyages, ships, exporters, matches, wind)
+
+
+def simulate_weeks(economy: Economy, state: State, weeks: int, seed: int) -> History:
+    """The same, with independent wind shocks in each region."""
+    wind = np.random.default_rng([seed, 1]).standard_normal((weeks, len(state.ships)))
+    return simulate(economy, state, wind, seed)
 
 
 class _Fleet:
@@ -141,23 +147,17 @@ class _Shippers:
             state.value, economy.sailing_cost, economy.shock_scale, economy.passages
         ).reservation_price
         self.waiting = state.exporters.round()
-        self.recent_matches, self.recent_exporters = state.matches, state.exporters
+        self.recent_ships = state.ships
 
     def meet(self, ships: Array) -> Array:
         """This week's matches; then exporters give up or enter."""
-        tightness = np.log(np.maximum(self.waiting, 1e-9) / np.maximum(ships, 1e-9))
-        curves = zip(self.economy.matching, tightness, strict=True)
-        expected = ships * np.exp([curve.log_match_rate(value) for curve, value in curves])
+        expected = self.waiting * self._exporter_rate(ships, self.waiting)
         matches = np.floor(expected + self.rng.random(len(ships)))
         matches = np.minimum(matches, np.minimum(ships, self.waiting))
-        self.recent_matches = self.recent_matches + _LEARNING * (matches - self.recent_matches)
-        self.recent_exporters = self.recent_exporters + _LEARNING * (
-            self.waiting - self.recent_exporters
-        )
         left = self.rng.binomial((self.waiting - matches).astype(int), self.economy.survival)
-        self.waiting = left + self.rng.poisson(
-            self._entry(self.recent_matches / self.recent_exporters)
-        )
+        self.recent_ships = self.recent_ships + _LEARNING * (ships - self.recent_ships)
+        chances = self._exporter_rate(self.recent_ships, self.state.exporters)
+        self.waiting = left + self.rng.poisson(self._entry(chances))
         return matches
 
     def priced(self, legs: pd.DataFrame) -> pd.DataFrame:
@@ -167,6 +167,11 @@ class _Shippers:
         rate = self.state.matches / self.state.exporters
         price = self._bargain(rate[pair[0]]).price(valuation, self.floor[pair])
         return legs.assign(valuation=valuation, price=price)
+
+    def _exporter_rate(self, ships: Array, exporters: Array) -> Array:
+        tightness = np.log(np.maximum(exporters, 1e-9) / np.maximum(ships, 1e-9))
+        curves = zip(self.economy.matching, tightness, strict=True)
+        return np.exp([curve.log_match_rate(value) - value for curve, value in curves])
 
     def _entry(self, exporter_rate: Array) -> Array:
         economy, bargain = self.economy, self._bargain(exporter_rate[:, None])

@@ -67,8 +67,7 @@ def fit_costs(
     cargo_share = panel.cargo_share
     problem = ShipProblem(passages, panel.match_rate * cargo_share.any(axis=1), cargo_share)
     fit = Likelihood(problem, panel.choices.sum(axis=0), groups.membership).maximise(start)
-    known = np.where(fit.is_identified & fit.converged, fit.parameters, np.nan)
-    net_port_cost, sailing_cost = np.split(known, [len(panel.regions)])
+    net_port_cost, sailing_cost = np.split(fit.identified, [len(panel.regions)])
     anchors = groups.fuel_weights > 0
     fuel = groups.fuel_weights[anchors] @ sailing_cost[anchors]
     scale = fuel_cost / fuel if fuel > 0 else np.nan

@@ -57,7 +57,7 @@ class Exporters:
 class Fit:
     """Everything that one sample gives."""
 
-    matching: Matching
+    matching: Matching | None
     costs: Costs
     price: Array | None
     """The mean of π by pair; None without fixtures."""
@@ -69,7 +69,9 @@ class Fit:
 
 def fit(sample: Sample, start: Fit | None = None) -> Fit:
     panel, options = sample.panel, sample.options
-    matching = fit_matching(sample.markets)
+    matching = fit_matching(
+        sample.markets, start.matching.pooling if start and start.matching else None
+    )
     passages = Passages.of(sample.routes.sailing_weeks, options.discount)
     guess = start.costs.choices.parameters if start else None
     costs = fit_costs(panel, passages, sample.groups, options.fuel_cost_usd, guess)
@@ -78,7 +80,7 @@ def fit(sample: Sample, start: Fit | None = None) -> Fit:
     price = mean_prices(panel, sample.routes.sailing_weeks)
     port_cost = costs.net_port_cost + panel.match_rate * (panel.cargo_share * price).sum(axis=1)
     weight, exporters = np.nan, None
-    if matching.functions and np.isfinite([*port_cost, *costs.sailing_cost]).all():
+    if matching and np.isfinite([*port_cost, *costs.sailing_cost]).all():
         weight, exporters = _exporters(sample, matching, costs, price, port_cost)
     port_cost = np.where(unpriced(panel), np.nan, port_cost)
     return Fit(matching, costs, price, port_cost, weight, exporters)

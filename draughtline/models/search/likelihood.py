@@ -32,6 +32,11 @@ class ChoiceFit:
     log_likelihood: float
     converged: bool
 
+    @property
+    def identified(self) -> Array:
+        """The parameters, with NaN for those that cannot be believed."""
+        return np.where(self.is_identified & self.converged, self.parameters, np.nan)
+
 
 @dataclass(frozen=True)
 class Point:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from draughtline.models.search.matching import (
+    Elasticities,
     Market,
     MatchingFunction,
     exporter_elasticities,
@@ -20,43 +21,87 @@ _WEEKS_PER_INSTRUMENT = 5
 
 
 @dataclass(frozen=True)
+class Pooling:
+    """Empirical-Bayes weights by region, which a bootstrap holds fixed.
+
+    Exporters are matches raised to the power 1/e, so noise in the elasticity e would blow them up.
+    """
+
+    pooled: Array
+    """The region's weight in the mean elasticity."""
+    level: Array
+    """The weight of its own elasticity against that mean."""
+    shape: Array
+    """The weight of its own curvature against none."""
+
+
+@dataclass(frozen=True)
 class Matching:
-    """By region."""
+    """Elasticities are in ships, by region."""
 
     functions: tuple[MatchingFunction, ...]
-    """Empty if no region supports one."""
-    ship_elasticity: Array
-    """NaN for a region that borrows the median of the others."""
+    own_elasticity: Array
+    """From the region's weeks alone; NaN where they cannot give one."""
+    used_elasticity: Array
+    """After pooling."""
+    mean_elasticity: float
+    pooling: Pooling
 
 
 def markets_of(panel: Panel, weather_lags: list[int]) -> list[Market]:
     """Last week's ships and matches are the controls; lagged wind shocks are the instruments."""
-    markets = []
+    markets, lags = [], sorted(set(weather_lags))
     for ships, matches, wind in zip(panel.ships.T, panel.matches.T, panel.wind, strict=True):
         controls = _lagged(np.log1p(np.column_stack([ships, matches])), 1)
-        weather = np.hstack([_lagged(wind, lag) for lag in weather_lags])
-        markets.append(_with_few_instruments(Market(ships, matches, controls, weather)))
+        weather = np.hstack([_lagged(wind.to_numpy(float), lag) for lag in lags])
+        names = tuple(f"{series}_lag{lag}" for lag in lags for series in wind.columns)
+        markets.append(_with_few_instruments(Market(ships, matches, controls, weather, names)))
     return markets
 
 
 def resampled(market: Market, weeks: Weeks) -> Market:
-    return Market(
-        market.ships[weeks], market.matches[weeks], market.controls[weeks], market.weather[weeks]
-    )
+    columns = market.ships, market.matches, market.controls, market.weather
+    ships, matches, controls, weather = (values[weeks] for values in columns)
+    return Market(ships, matches, controls, weather, market.instruments)
 
 
 def has_enough_weeks(market: Market) -> bool:
     return bool((market.matches[market.is_usable] > 0).sum() >= FEWEST_WEEKS)
 
 
-def fit_matching(markets: list[Market]) -> Matching:
+def fit_matching(markets: list[Market], pooling: Pooling | None = None) -> Matching | None:
+    """None if no region supports a matching function."""
     curves = [exporter_elasticities(m) if has_enough_weeks(m) else None for m in markets]
-    means = np.array([curve[2] if curve else np.nan for curve in curves])
-    if np.isnan(means).all():
-        return Matching((), means)
-    typical = np.ones(1), np.nanmedian(means, keepdims=True)
-    shapes = [MatchingFunction.from_elasticities(*(c[:2] if c else typical)) for c in curves]
-    return Matching(tuple(map(scaled, shapes, markets)), 1 - means)
+    own = np.array([curve.mean if curve else np.nan for curve in curves])
+    known = np.isfinite(own)
+    if not known.any():
+        return None
+    pooling = pooling or _pooling(curves)
+    if not pooling.pooled[known].any():
+        return None
+    mean = float(np.average(own[known], weights=pooling.pooled[known]))
+    used = np.where(known, mean + pooling.level * (own - mean), mean)
+    functions = []
+    for market, curve, level, shape in zip(markets, curves, used, pooling.shape, strict=True):
+        rates, bend = (
+            (curve.rates, curve.values - curve.mean) if curve else (np.ones(1), np.zeros(1))
+        )
+        function = MatchingFunction.from_elasticities(rates, level + shape * bend)
+        functions.append(scaled(function, market))
+    return Matching(tuple(functions), 1 - own, 1 - used, 1 - mean, pooling)
+
+
+def _pooling(curves: list[Elasticities | None]) -> Pooling:
+    """The variance between regions is DerSimonian and Laird's."""
+    means = np.array([curve.mean if curve else 0.0 for curve in curves])
+    variance = np.array([max(curve.mean_variance, 1e-12) if curve else np.inf for curve in curves])
+    precision, others, between = 1 / variance, np.isfinite(variance).sum() - 1, 0.0
+    if others:
+        spread = precision @ (means - np.average(means, weights=precision)) ** 2
+        scale = precision.sum() - precision @ precision / precision.sum()
+        between = max((spread - others) / scale, 0.0)
+    shape = np.array([curve.shape_signal if curve else 0.0 for curve in curves])
+    return Pooling(1 / (variance + between), between / (variance + between), shape)
 
 
 def _lagged(values: Array, weeks: int) -> Array:
@@ -66,10 +111,11 @@ def _lagged(values: Array, weeks: int) -> Array:
 def _with_few_instruments(market: Market) -> Market:
     """Many instruments would fit ships by chance, so a short panel keeps principal components."""
     if not has_enough_weeks(market):
-        return replace(market, weather=market.weather[:, :0])
+        return replace(market, weather=market.weather[:, :0], instruments=())
     known = market.weather[market.is_usable]
     most = len(known) // _WEEKS_PER_INSTRUMENT
     if known.shape[1] <= most:
         return market
     directions = np.linalg.svd(known - known.mean(axis=0), full_matrices=False)[2]
-    return replace(market, weather=market.weather @ directions[:most].T)
+    names = tuple(f"component_{k + 1}" for k in range(most))
+    return replace(market, weather=market.weather @ directions[:most].T, instruments=names)

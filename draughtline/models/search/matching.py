@@ -15,15 +15,18 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from draughtline.models.search.ships import Array
 
-ELASTICITY_BOUNDS = (0.1, 1.0)
+ELASTICITY_BOUNDS = (0.2, 1.0)
 """Of matches in exporters. Above 1, more ships would mean fewer matches; near 0, no inverse."""
 
 _QUANTILES = np.linspace(0.05, 0.95, 19)
 _FAR = 200.0
+_NOISE_MARGIN = 2.0
+"""A curve has few effective degrees of freedom, so its spread often exceeds its noise by chance."""
 
 
 @dataclass(frozen=True)
@@ -78,9 +81,11 @@ class Market:
     """By week and column: what was known before the wind blew. NaN where unknown."""
     weather: Array
     """By week and instrument. With no columns, ships are taken as exogenous given the controls."""
+    instruments: tuple[str, ...]
+    """The names of those columns."""
 
     @cached_property
-    def is_usable(self) -> Array:
+    def is_usable(self) -> NDArray[np.bool_]:
         known = np.isfinite(np.column_stack([self.controls, self.weather])).all(axis=1)
         return known & (self.ships > 0)
 
@@ -88,30 +93,56 @@ class Market:
     def rate(self) -> Array:
         return self.matches / np.maximum(self.ships, 1)
 
+    def net_of_controls(self, weekly: Array) -> Array:
+        """Residuals of columns that run over the usable weeks."""
+        return weekly - _fitted(self._known, weekly)
+
     def shift_in_ships(self) -> Array:
         """The part of log s that is left given the controls and the residual η of equation (23)."""
-        used = self.is_usable
-        log_ships = np.log(self.ships[used])
-        known = np.column_stack([np.ones(used.sum()), self.controls[used]])
-        if not self.weather.shape[1]:
-            return log_ships - _fitted(known, log_ships)
-        first_stage = _fitted(np.column_stack([known, self.weather[used]]), log_ships)
-        return first_stage - _fitted(known, log_ships)
+        log_ships = np.log(self.ships[self.is_usable])
+        if self.instruments:
+            first_stage = np.column_stack([self._known, self.weather[self.is_usable]])
+            log_ships = _fitted(first_stage, log_ships)
+        return self.net_of_controls(log_ships)
+
+    @cached_property
+    def _known(self) -> Array:
+        return np.column_stack([np.ones(self.is_usable.sum()), self.controls[self.is_usable]])
 
 
-def exporter_elasticities(market: Market) -> tuple[Array, Array, float] | None:
-    """Match rates, the elasticity e at each, and its mean. None if the weeks do not vary."""
+@dataclass(frozen=True)
+class Elasticities:
+    """Of matches in exporters, along one region's match rates."""
+
+    rates: Array
+    values: Array
+    mean: float
+    mean_variance: float
+    """Its sampling variance."""
+    shape_signal: float
+    """The share of the values' spread about their mean that sampling noise does not explain."""
+
+
+def exporter_elasticities(market: Market) -> Elasticities | None:
+    """None if the weeks do not vary."""
     rate, shift = market.rate[market.is_usable], market.shift_in_ships()
     if rate.std() < 1e-9 or shift.std() < 1e-9:
         return None
     knots = np.unique(np.quantile(rate[rate > 0], _QUANTILES))
     bandwidth = 2 * rate.std() * len(rate) ** (-1 / 7)
-    distance = (knots[:, None] - rate) / bandwidth
+    distance = (knots - rate[:, None]) / bandwidth
+    by_rate = rate @ np.exp(-(distance**2) / 2) / (len(rate) * bandwidth * np.sqrt(2 * np.pi))
     # The coefficient of log s in a regression on it, the controls and η.
-    by_ships = ndtr(distance) @ shift / (shift @ shift)
-    by_rate = (np.exp(-(distance**2) / 2) * rate).mean(axis=1) / (bandwidth * np.sqrt(2 * np.pi))
-    elasticities = by_ships / by_rate
-    return knots, elasticities, float(np.interp(rate, knots, elasticities).mean())
+    outcome, weight = ndtr(distance) / by_rate, shift / (shift @ shift)
+    values = weight @ outcome
+    residuals = market.net_of_controls(
+        outcome - np.log(market.ships[market.is_usable, None]) * values
+    )
+    errors = weight[:, None] * residuals
+    mean_errors = errors.mean(axis=1, keepdims=True)
+    noise = ((errors - mean_errors) ** 2).sum(axis=0).mean()
+    signal = 1 - _NOISE_MARGIN * noise / values.var() if values.var() else 0.0
+    return Elasticities(knots, values, values.mean(), (mean_errors**2).sum(), max(signal, 0.0))
 
 
 def scaled(function: MatchingFunction, market: Market) -> MatchingFunction:

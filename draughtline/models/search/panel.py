@@ -28,13 +28,14 @@ class Panel:
     """Unmatched ships by the region they choose; the diagonal stays."""
     loaded: Array
     """Matched ships by the region they sail to."""
-    wind: list[Array]
+    wind: list[pd.DataFrame]
     """For each region, its wind shocks by week and series. NaN where unknown."""
     fixtures: pd.DataFrame
     """Indexed by fixture: ``week``, ``origin`` and ``destination`` as places in the arrays, and
     the ``price`` with fuel."""
 
     def resampled(self, weeks: Weeks) -> Self:
+        """Wind is left as it is: lags are taken before resampling, in ``markets_of``."""
         times = np.bincount(weeks, minlength=len(self.weeks))[self.fixtures["week"].to_numpy(int)]
         return replace(
             self,
@@ -43,7 +44,6 @@ class Panel:
             matches=self.matches[weeks],
             choices=self.choices[weeks],
             loaded=self.loaded[weeks],
-            wind=[shocks[weeks] for shocks in self.wind],
             fixtures=self.fixtures.iloc[np.repeat(np.arange(len(times)), times)],
         )
 
@@ -73,6 +73,18 @@ class Routes:
     """1/ξ."""
     detours: dict[str, Array] = field(default_factory=dict)
     """For each routing scenario, its distances as multiples of today's."""
+
+
+@dataclass(frozen=True)
+class Data:
+    """A panel, and what was done to get it."""
+
+    panel: Panel
+    routes: Routes
+    left_out: tuple[str, ...] = ()
+    """Regions with almost no ships, or with no way by sea to the rest."""
+    unknown_share: float = 0.0
+    """Of departures, those whose load or destination is unknown."""
 
 
 def block_count(weeks: int) -> int:

@@ -1,0 +1,166 @@
+"""What stands between the estimates and belief in them, in words."""
+
+from collections.abc import Iterable, Iterator
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from draughtline.models.regression import WEAK_INSTRUMENT_F
+from draughtline.models.search.fit import unpriced
+from draughtline.models.search.inference import Findings
+from draughtline.models.search.markets import FEWEST_WEEKS
+from draughtline.models.search.matching import ELASTICITY_BOUNDS
+from draughtline.models.search.panel import Data
+from draughtline.models.search.scenarios import scenarios_of
+
+_THIN_MATCHES = 10
+_MUCH_UNKNOWN = 0.1
+
+
+def notes(data: Data, found: Findings) -> Iterator[str]:
+    panel, options = data.panel, found.sample.options
+    yield (
+        f"{len(panel.regions)} regions, {len(panel.weeks)} weeks from {panel.weeks[0]:%Y-%m-%d}: "
+        f"{panel.matches.sum():,.0f} matches, {panel.choices.sum():,.0f} choices of which "
+        f"{panel.ballast.sum():,.0f} to ballast, and {len(panel.fixtures):,} fixtures."
+    )
+    yield (
+        f"Costs are in dollars a week, on the scale set by fuel at {options.fuel_cost_usd:,.0f}. "
+        "The default is that of bulk carriers: see fuel_cost_usd under [models.search]."
+    )
+    yield from _listed(
+        "Left out for having almost no ships, or no way by sea to the rest", data.left_out
+    )
+    if found.fit.price is None:
+        yield (
+            "No fixture is matched to a voyage between these regions, so this is what AIS alone "
+            "identifies: port costs are net of a week's expected freight revenue. Add fixtures to "
+            "data/fixtures for port costs, the bargaining weight, valuations, export costs and "
+            "counterfactuals."
+        )
+
+
+def warnings(
+    data: Data, found: Findings, first_stages: pd.DataFrame, estimates: pd.DataFrame
+) -> Iterator[str]:
+    if data.unknown_share > _MUCH_UNKNOWN:
+        yield (
+            f"{data.unknown_share:.0%} of departures have an unknown load or destination. They "
+            "are shared out like the others."
+        )
+    yield from _about_matching(found, first_stages)
+    yield from _about_costs(found)
+    yield from _about_exporters(found)
+    if found.sample.options.bootstrap_draws > 1:
+        yield from _about_errors(estimates)
+
+
+def _listed(sentence: str, names: Iterable[str]) -> Iterator[str]:
+    if text := "; ".join(names):
+        yield f"{sentence}: {text}."
+
+
+def _about_matching(found: Findings, first_stages: pd.DataFrame) -> Iterator[str]:
+    panel, matching = found.sample.panel, found.fit.matching
+    needs = f"{FEWEST_WEEKS} weeks with matches, and ships and match rates that vary"
+    if not matching:
+        yield (
+            f"No matching function is identified: no region has {needs}. Exporters and "
+            "counterfactuals need one. Add AIS files of more ships or a longer period."
+        )
+        return
+    own, used = np.isfinite(matching.own_elasticity), matching.used_elasticity
+    yield from _listed(
+        f"A matching function needs {needs}. These regions borrow the mean elasticity",
+        compress(panel.regions, ~own),
+    )
+    yield from _listed(
+        "There is no weather instrument (add wind grids to data/weather), so the matching function "
+        "assumes that a week's surprises in ships and in exporters are independent, in",
+        compress(panel.regions, own & [not m.instruments for m in found.sample.markets]),
+    )
+    weak = first_stages[first_stages["f"] < WEAK_INSTRUMENT_F]
+    yield from _listed(
+        f"The weather instruments are weak (first-stage F below {WEAK_INSTRUMENT_F:.0f}), so the "
+        "elasticity leans toward its uninstrumented value and its interval is too narrow, in",
+        (f"{row.region} ({row.f:.1f})" for row in weak.itertuples()),
+    )
+    least, most = ELASTICITY_BOUNDS
+    yield from _listed(
+        f"The elasticity in ships is outside 0 to {1 - least:g}, where exporters cannot be "
+        "recovered from matches. Exporters and unrealised matches use the nearest bound in",
+        compress(panel.regions, (1 - used < least) | (1 - used > most)),
+    )
+    yield from _listed(
+        f"With under {_THIN_MATCHES} matches a week, chance in the counts passes for exporters "
+        "and overstates frictions, in",
+        compress(panel.regions, own & (panel.matches.mean(axis=0) < _THIN_MATCHES)),
+    )
+
+
+def _about_costs(found: Findings) -> Iterator[str]:
+    panel, groups, costs = found.sample.panel, found.sample.groups, found.fit.costs
+    yield from _listed(
+        "No ship leaves these groups in ballast, so they take the sailing cost of the fuel group, "
+        "or else of the busiest",
+        groups.pooled,
+    )
+    if not costs.choices.converged:
+        yield "The likelihood did not converge, so no cost is given. Try fewer regions or groups."
+    elif np.isnan(costs.shock_scale):
+        yield (
+            "σ is not identified, nor any cost in dollars: fuel sets their scale, and these "
+            "choices do not show ships paying a finite, positive cost to sail. That takes ships "
+            "that wait, and ballast trips of different lengths. See the table `regions` for what "
+            "is known in units of σ."
+        )
+    else:
+        names = [*panel.regions, *(f"sailing from {group}" for group in groups.names)]
+        yield from _listed(
+            "The choices do not bound these costs, as when no ship ever stays in a region or "
+            "ballasts to it",
+            compress(names, ~costs.choices.is_identified),
+        )
+        yield from _listed(
+            "These sailing costs are negative, which rejects the model there",
+            compress(groups.names, costs.sailing_cost < 0),
+        )
+
+
+def _about_exporters(found: Findings) -> Iterator[str]:
+    sample, fit = found.sample, found.fit
+    if fit.price is None:
+        return
+    yield from _listed(
+        "No fixture leaves these regions, so their port costs are not identified, and the steady "
+        "state gives them the world's mean price a week",
+        compress(sample.panel.regions, unpriced(sample.panel)),
+    )
+    if np.isnan(fit.bargaining_weight):
+        yield "Valuations and counterfactuals need all costs and a matching function."
+    elif not fit.exporters:
+        yield (
+            f"The bargaining weight would be {fit.bargaining_weight:.3g}, outside 0 to 1, so "
+            "valuations and counterfactuals are left out. Prices must lie between ships' "
+            "reservation prices and mean_valuation_usd: check that setting and fuel_cost_usd."
+        )
+    elif not found.baseline:
+        yield "The estimated economy's steady state was not found, so there are no counterfactuals."
+    else:
+        scenarios = scenarios_of(sample.options, sample.routes)
+        yield from _listed(
+            "No steady state was found, as when regions are cut off from each other, for",
+            (name for name in scenarios if name not in found.outcomes),
+        )
+
+
+def _about_errors(estimates: pd.DataFrame) -> Iterator[str]:
+    fragile = estimates[estimates["estimate"].notna() & estimates["std_error"].isna()]
+    yield from _listed(
+        "Many resamples fail to identify some terms, which get no standard error and rest on few "
+        "observations, under",
+        fragile["specification"].unique(),
+    )
+    if (estimates.loc[estimates["term"] == "shock_scale_usd", "ci_low"] <= 0).any():
+        yield "The interval of σ reaches zero, so the scale of all costs is barely identified."

@@ -1,0 +1,76 @@
+"""The search model's front door: load, fit, return."""
+
+import pandas as pd
+
+from draughtline.errors import SettingsError
+from draughtline.models.result import Result
+from draughtline.models.search import caveats, facts, load
+from draughtline.models.search.dispatcher import ballast_shares, dispatch
+from draughtline.models.search.fit import Sample
+from draughtline.models.search.inference import estimates, find
+from draughtline.models.search.options import SearchOptions
+from draughtline.models.search.panel import Data
+from draughtline.models.search.scenarios import scenarios_of
+from draughtline.models.search.tables import charts, model_tables
+from draughtline.spelling import suggestion
+from draughtline.warehouse.reader import Reader
+
+
+def estimate(warehouse: Reader, options: SearchOptions) -> Result:
+    """The facts of section 3, the estimates of sections 5 and 6, the counterfactuals of 7."""
+    data = load.load(warehouse, options)
+    _check_names(data, options)
+    result = estimate_panel(data, options)
+    rows, tables, notes = [result.estimates], dict(result.tables), list(result.notes)
+
+    voyages, distances = load.voyages_and_distances(warehouse, options)
+    if voyages["is_loaded"].any():
+        shares, tables["dispatcher"] = ballast_shares(dispatch(voyages, distances))
+        rows.append(_rows("dispatcher", shares))
+    rates = load.day_rates(warehouse, options)
+    if len(rates):
+        fits, missing = facts.price_regressions(rates)
+        for name, fit in fits.items():
+            summary = {"observations": fit.observations, "r_squared": fit.r_squared}
+            rows += [fit.tidy(name), _rows(name, summary)]
+            missing += fit.warnings(name)
+        notes += missing
+    elif len(data.panel.fixtures):
+        notes.append("The price regressions need fixtures with a rate per day, and there are none.")
+    return Result("search", pd.concat(rows), tables, charts(tables), result.warnings, notes)
+
+
+def estimate_panel(data: Data, options: SearchOptions) -> Result:
+    """All that rests on the weekly panel alone."""
+    sample = Sample.of(data.panel, data.routes, options)
+    found = find(sample)
+    rows = estimates(found)
+    first_stages, coefficients = facts.first_stages(data.panel.regions, sample.markets)
+    tables = model_tables(found) | {
+        "first_stages": first_stages,
+        "first_stage_coefficients": coefficients,
+        "friction_test": facts.friction_tests(data.panel.regions, sample.markets),
+    }
+    tables = {name: table for name, table in tables.items() if len(table)}
+    warnings = list(caveats.warnings(data, found, first_stages, rows))
+    return Result("search", rows, tables, charts(tables), warnings, [*caveats.notes(data, found)])
+
+
+def _rows(specification: str, values: dict[str, float]) -> pd.DataFrame:
+    columns = {"term": list(values), "estimate": list(values.values())}
+    return pd.DataFrame({"specification": specification, **columns})
+
+
+def _check_names(data: Data, options: SearchOptions) -> None:
+    """A misspelt name must stop the run, or a scenario would silently change nothing."""
+    regions = [*data.panel.regions, *data.left_out]
+    named = [name for group in options.sailing_cost_groups.values() for name in group]
+    named += options.potential_exporters
+    for scenario in scenarios_of(options, data.routes).values():
+        named += scenario.demand_change
+    for name in named:
+        if name not in regions:
+            raise SettingsError(
+                f"[models.search] names the region {name!r}, which the warehouse does not have",
+                suggestion(name, regions),
+            )

@@ -1,0 +1,160 @@
+"""The findings as tidy frames, and the figures drawn from them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from draughtline.models.result import Chart
+from draughtline.models.search.fit import Exporters
+from draughtline.models.search.inference import Findings
+from draughtline.models.search.markets import Matching
+
+_CURVE_QUANTILES = np.linspace(0.025, 0.975, 20)
+
+
+def model_tables(found: Findings) -> dict[str, pd.DataFrame]:
+    tables = {"regions": _regions(found), "pairs": _pairs(found)}
+    if found.fit.matching:
+        tables |= {
+            "exporters": _weeks(found),
+            "matching_function": _curves(found, found.fit.matching),
+        }
+    if found.fit.exporters:
+        tables["valuations"] = _valuations(found, found.fit.exporters)
+    if found.outcomes:
+        places = ["World", *found.sample.panel.regions]
+        tables["counterfactuals"] = pd.concat(
+            [
+                pd.DataFrame({"scenario": name, "region": places, **outcome})
+                for name, outcome in found.outcomes.items()
+            ],
+            ignore_index=True,
+        )
+    return tables
+
+
+def charts(tables: dict[str, pd.DataFrame]) -> list[Chart]:
+    """Those whose columns are there."""
+    every = [
+        Chart(
+            "Searching ships and exporters",
+            "regions",
+            "bar",
+            "region",
+            ("ships", "exporters", "matches"),
+            "a week",
+        ),
+        Chart(
+            "Chance that an unmatched ship stays",
+            "regions",
+            "bar",
+            "region",
+            ("stay_share", "fitted_stay_share"),
+            "share",
+        ),
+        Chart(
+            "Ships by their share of miles in ballast",
+            "dispatcher",
+            "line",
+            "ballast_share",
+            ("observed_ships", "dispatched_ships"),
+            "ships",
+        ),
+        Chart(
+            "Change in exports",
+            "counterfactuals",
+            "bar",
+            "region",
+            ("exports_change",),
+            by="scenario",
+        ),
+        Chart(
+            "Change in export prices",
+            "counterfactuals",
+            "bar",
+            "region",
+            ("price_change",),
+            by="scenario",
+        ),
+    ]
+    return [chart for chart in every if set(chart.y) <= set(tables.get(chart.table, ()))]
+
+
+def _regions(found: Findings) -> pd.DataFrame:
+    panel, groups, choices = found.sample.panel, found.sample.groups, found.fit.costs.choices
+    counts = panel.choices.sum(axis=0)
+    columns = {
+        "region": panel.regions,
+        "sailing_group": np.array(groups.names)[groups.membership.argmax(axis=1)],
+        "ships": panel.ships.mean(axis=0),
+        "exporters": found.exporters.mean(axis=0),
+        "matches": panel.matches.mean(axis=0),
+        "match_rate": panel.match_rate,
+        "stay_share": pd.Series(np.diag(counts)) / counts.sum(axis=1),
+        "fitted_stay_share": np.diag(choices.options.choice),
+    }
+    if found.fit.matching:
+        columns["pooled_elasticity"] = found.fit.matching.used_elasticity
+    if np.isnan(found.fit.costs.shock_scale):
+        ports, sailing = np.split(choices.identified, [len(panel.regions)])
+        columns["net_port_cost_sigmas"] = ports
+        columns["sailing_cost_sigmas"] = sailing[groups.membership.argmax(axis=1)]
+    if found.baseline:
+        columns |= {"steady_ships": found.baseline.ships, "steady_matches": found.baseline.matches}
+    return pd.DataFrame(columns).dropna(axis="columns", how="all")
+
+
+def _pairs(found: Findings) -> pd.DataFrame:
+    panel, fit = found.sample.panel, found.fit
+    matrices = {
+        "sailing_weeks": found.sample.routes.sailing_weeks,
+        "cargoes": panel.loaded.sum(axis=0),
+        "choices": panel.choices.sum(axis=0),
+        "fitted_choice_share": fit.costs.choices.options.choice,
+    }
+    priced = {} if fit.price is None else {"price_usd": fit.price}
+    if fit.exporters:
+        economy = fit.exporters.economy
+        priced |= {"valuation_usd": economy.valuation, "export_cost_usd": economy.export_cost}
+    for name, values in priced.items():
+        matrices[name] = np.where(matrices["cargoes"] > 0, values, np.nan)
+    pairs = pd.MultiIndex.from_product([panel.regions] * 2, names=["origin", "destination"])
+    return pd.DataFrame({name: m.ravel() for name, m in matrices.items()}, pairs).reset_index()
+
+
+def _weeks(found: Findings) -> pd.DataFrame:
+    panel = found.sample.panel
+    cells = pd.MultiIndex.from_product([panel.weeks, panel.regions], names=["week_start", "region"])
+    columns = {"ships": panel.ships, "matches": panel.matches, "exporters": found.exporters}
+    return pd.DataFrame({name: m.ravel() for name, m in columns.items()}, cells).reset_index()
+
+
+def _curves(found: Findings, matching: Matching) -> pd.DataFrame:
+    """Figure 7, over the match rates that each region has seen."""
+    sample, curves = found.sample, []
+    for region in np.flatnonzero(np.isfinite(matching.own_elasticity)):
+        seen = sample.markets[region].rate
+        rate = np.unique(np.quantile(seen[seen > 0], _CURVE_QUANTILES))
+        tightness = matching.functions[region].tightness(rate)
+        columns = {"exporters_per_ship": tightness, "match_rate": rate}
+        curve = pd.DataFrame({"region": sample.panel.regions[region], **columns})
+        curves.append(curve.assign(exporter_match_rate=rate / tightness))
+    return pd.concat(curves, ignore_index=True)
+
+
+def _valuations(found: Findings, exporters: Exporters) -> pd.DataFrame:
+    panel = found.sample.panel
+    origin, destination = panel.fixtures[["origin", "destination"]].to_numpy(int).T
+    price, names = panel.fixtures["price"].to_numpy(), np.array(panel.regions)
+    bargain = replace(exporters.bargain, exporter_rate=exporters.bargain.exporter_rate[origin, 0])
+    valuation = bargain.valuation(price, exporters.reservation_price[origin, destination])
+    return pd.DataFrame(
+        {
+            "fixture_id": panel.fixtures.index,
+            "origin": names[origin],
+            "destination": names[destination],
+            "price_usd": price,
+            "valuation_usd": valuation,
+        }
+    )
