@@ -24,7 +24,7 @@ DIVERTED = np.concatenate([np.linspace(0.1, 0.8, 8), np.full(44, 0.8)])
 """The share of the usual traffic that avoids Suez in each week of the disruption."""
 
 _START = pd.Timestamp(CyclesOptions().disruption_start)
-_QUARTERS = pd.period_range("2012Q1", "2023Q3")
+_QUARTERS = pd.period_range("2012Q1", "2023Q3", freq="Q")
 _GROWTH = 0.005  # a quarter
 _SHIP_TONNES = 60_000
 

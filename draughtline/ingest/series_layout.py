@@ -31,9 +31,9 @@ _ANNOTATION = re.compile(
     r"|(\w+_)?(foot)?notes?|comments?|remarks?|\w+_missing_value|obs_(flag|status)|status"
 )
 _UNIT = re.compile(
-    r"(?i)(?:(?:[$€£%/ ,.'=]|\d+|us|usd|eur|gbp|cny|rmb|per|in|of|index|points?|teu|feu|ft|dwt|c?gt"
-    r"|days?|mt|[mkt]|bn|ton(?:ne)?s?|metric|thousands?|millions?|billions?|percent|number|no"
-    r"|ships|vessels)(?![a-z]))+"
+    r"(?i)(?:[$€£%/ ,.'=()\d]|(?:us|usd|eur|gbp|cny|rmb|per|in|of|index|points?|teu|feu|ft|dwt"
+    r"|c?gt|days?|mt|[mkt]|bn|ton(?:ne)?s?|metric|thousands?|millions?|billions?|percent|number"
+    r"|no|ships|vessels)(?![a-z]))+"
 )
 _NUMBER = re.compile(r"[-+−–($ ]*[\d., '’]*\d[.,]?([eE][-+]?\d+)?[-) %]*")
 
@@ -83,7 +83,7 @@ def _headed_dates(top: list[Row], options: SourceOptions) -> tuple[int, int] | N
         found = []
         for place, header in enumerate(cells):
             is_chosen = bool(chosen) and header_key(header) == chosen
-            if is_chosen or _DATE.fullmatch(snake_case(header)):
+            if is_chosen or _heads_dates(header):
                 below = [other[place] for other in top[row + 1 :]]
                 counts = np.array([bool(re.fullmatch(r"\d{5}[\d.]*", c)) for c in below], bool)
                 dated = could_be_periods(below, options) | counts
@@ -94,6 +94,10 @@ def _headed_dates(top: list[Row], options: SourceOptions) -> tuple[int, int] | N
             *_, place, first_row = max(found)
             return first_row, -place
     return None
+
+
+def _heads_dates(header: str) -> bool:
+    return bool(_DATE.fullmatch(snake_case(header))) and not header.startswith(("$", "€", "£"))
 
 
 def _unheaded_dates(top: list[Row], options: SourceOptions) -> tuple[int, int] | None:
@@ -113,23 +117,27 @@ def _mostly(dated: np.ndarray, cells: Sequence[str]) -> bool:
 
 
 def _period_row(top: list[Row], options: SourceOptions) -> int | None:
-    """The first row that has labels on its left and, for figures, only periods."""
+    """The header row, if it has labels on its left and no figures but periods."""
+    widest = max(sum(map(bool, cells)) for cells in top)
     for row, cells in enumerate(top[:HEADER_SEARCH_ROWS]):
+        if not any(cells[widest - 1 :]):
+            continue  # a title
         dated = could_be_periods(cells, options)
         figures = np.array([bool(_NUMBER.fullmatch(cell)) for cell in cells])
-        width = max(place for place, cell in enumerate(("-", *cells)) if cell)
-        titles_only = width < max(sum(map(bool, other)) for other in top)
-        if dated.any() and not dated[0] and not (figures & ~dated).any() and not titles_only:
-            below = [cell for other in top[row + 1 :] for cell in np.array(other)[dated]]
-            return row if any(map(_NUMBER.fullmatch, below)) else None
-        if (figures.sum() > 1 or (figures.any() and dated[0])) and not titles_only:
+        if dated.any() and not dated[0] and not (figures & ~dated).any():
+            above, below = np.array(top)[:row, dated], np.array(top)[row + 1 :, dated]
+            is_headed = any(len(set(names) - {""}) == len(names) > 1 for names in above)
+            return None if is_headed or not any(map(_NUMBER.fullmatch, below.flat)) else row
+        if figures.sum() > 1 or (figures.any() and dated[0]):
             return None
     return None
 
 
 def _across(sheet: Sheet, headers: Row, first_row: int, options: SourceOptions) -> Layout:
     dated = could_be_periods(headers, options)
-    roles = _roles(sheet, first_row, headers, options)
+    # A corner cell such as "Year" names the header row, not the labels below it.
+    own = ["label" if _heads_dates(header) else header for header in headers]
+    roles = _roles(sheet, first_row, own, options)
     for place, role in enumerate(roles):
         if dated[place]:
             roles[place] = "value"
@@ -177,7 +185,7 @@ def _headers(rows: list[Row], date_place: int, width: int) -> tuple[list[str], l
 
     def merit(row: int) -> tuple[bool, int, int]:
         cells = rows[row]
-        return bool(_DATE.fullmatch(snake_case(cells[date_place]))), len(beside_date(cells)), row
+        return _heads_dates(cells[date_place]), len(beside_date(cells)), row
 
     main = max(range(len(rows)), key=merit)
     headers = list(rows[main])
