@@ -14,7 +14,7 @@ from typing import IO, Any
 
 import pyarrow as pa
 
-from draughtline.errors import InputError
+from draughtline.errors import DraughtlineError, InputError
 from draughtline.ingest import limits
 
 _COMPRESSIONS = {
@@ -90,6 +90,18 @@ def read_whole(member: Member) -> bytes:
     return bytes(content)
 
 
+@contextmanager
+def damage_reported(member: Member, kind: str) -> Iterator[None]:
+    """Turn whatever another library raises on a broken file into an error that names the file."""
+    try:
+        yield
+    except (DraughtlineError, ImportError):
+        raise
+    except Exception as error:
+        cause = f"cannot be read as {kind}, so it may be truncated or damaged ({error})"
+        raise InputError(str(member), cause, "Download or save it again, or remove it.") from error
+
+
 def _open_file(file: str) -> IO[bytes]:
     try:
         if "://" not in file:
@@ -138,6 +150,11 @@ def _first_bytes(stream: Any) -> bytes:
     return bytes(stream.peek(8)[:8])
 
 
+def _decompressor(stream: IO[bytes], name: str) -> Any:
+    """Arrow's release the GIL and, unlike some, refuse a stream that is cut short."""
+    return lzma.LZMAFile(stream) if name == "xz" else pa.input_stream(stream, name)
+
+
 def _open_zip(member: Member, stream: IO[bytes]) -> zipfile.ZipFile:
     try:
         return zipfile.ZipFile(stream)
@@ -169,7 +186,7 @@ class _Unpacker:
         start = _first_bytes(stream)
         for magic, name in _COMPRESSIONS.items():
             if start.startswith(magic):
-                inner = lzma.LZMAFile(stream) if name == "xz" else pa.input_stream(stream, name)
+                inner = _decompressor(stream, name)
                 return self.decompress(self._guard(inner, name, 0))
         return stream
 

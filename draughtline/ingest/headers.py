@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Literal
 
 from draughtline.errors import InputError, SettingsError
+from draughtline.ingest.numbers import is_blank, text_cells
 from draughtline.ingest.options import SourceOptions
 from draughtline.spelling import suggestion
 
@@ -77,11 +78,27 @@ def find_header(
     return best, candidates[best][0] if candidates else {}
 
 
+def with_units_row(
+    headers: Sequence[str], below: Sequence[str], typed: Sequence[int]
+) -> list[str] | None:
+    """The headers with their units in brackets, if the row ``below`` them is a row of units.
+
+    Such a row has words where numbers and times belong, at the positions ``typed``, and no digit.
+    """
+    units = {place: below[place].strip("()[]") for place in typed if place < len(below)}
+    if any(map(str.isdigit, "".join(below))) or is_blank(text_cells([*units.values()])).all():
+        return None
+    return [
+        f"{header} ({units[place]})" if units.get(place) else header
+        for place, header in enumerate(headers)
+    ]
+
+
 def check_columns(
     file: str,
     headers: Sequence[str],
     line: int | None,
-    found: Mapping[str, int],
+    found: Mapping[str, object],
     columns: Sequence[Column],
 ) -> None:
     """Refuse a table that lacks a required column."""

@@ -13,7 +13,8 @@ SAMPLES_PER_REASON = 20
 SAMPLE_LENGTH = 300
 
 UNPARSEABLE = "unparseable"
-"""The one reason that counts toward ``max_unparseable_share``."""
+BAD_SENTENCE = "bad_sentence"
+"""These two reasons, and no others, count toward ``max_unparseable_share``."""
 
 
 class RejectedRow(NamedTuple):
@@ -63,12 +64,14 @@ class Load:
         self.warnings += [warning for warning in other.warnings if warning not in self.warnings]
 
 
-def check_unparseable(file: str, load: Load, options: SourceOptions) -> None:
+def check_unparseable(
+    file: str, load: Load, options: SourceOptions, reason: str = UNPARSEABLE
+) -> None:
     """Refuse a file of which too many rows could not be parsed."""
-    count = load.rejected[UNPARSEABLE]
+    count = load.rejected[reason]
     if count <= options.max_unparseable_share * load.rows_read:
         return
-    first = next((s for s in load.samples if s.reason == UNPARSEABLE), RejectedRow("", None, ""))
+    first = next((s for s in load.samples if s.reason == reason), RejectedRow("", None, ""))
     raise InputError(
         file,
         f"{count:,} of {load.rows_read:,} rows cannot be parsed, the first being {first.content!r}",

@@ -4,7 +4,7 @@ import io
 import tempfile
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from pathlib import Path
@@ -14,9 +14,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from draughtline.errors import DraughtlineError, InputError
+from draughtline.errors import InputError
 from draughtline.ingest import limits
-from draughtline.ingest.archives import Member, read_whole
+from draughtline.ingest.archives import Member, damage_reported, read_whole
 from draughtline.ingest.delimited import find_delimiter, split_lines, split_rows
 from draughtline.ingest.formats import GRIDS, Format, sniff
 from draughtline.ingest.options import SourceOptions
@@ -50,18 +50,6 @@ def read_sheets(member: Member, options: SourceOptions) -> Iterator[Sheet]:
         raise InputError(str(member), cause, "Move it to the folder of its own source.")
     with damage_reported(member, kind):
         yield from _READERS[kind](member, options)
-
-
-@contextmanager
-def damage_reported(member: Member, kind: Format) -> Iterator[None]:
-    """Turn whatever another library raises on a broken file into an error that names the file."""
-    try:
-        yield
-    except (DraughtlineError, ImportError):
-        raise
-    except Exception as error:
-        cause = f"cannot be read as {kind}, so it may be truncated or damaged ({error})"
-        raise InputError(str(member), cause, "Download or save it again, or remove it.") from error
 
 
 def _delimited(member: Member, options: SourceOptions) -> Iterator[Sheet]:

@@ -19,6 +19,7 @@ from draughtline.ingest.headers import (
     check_columns,
     find_header,
     header_key,
+    with_units_row,
 )
 from draughtline.ingest.loads import UNPARSEABLE, Load, check_unparseable
 from draughtline.ingest.numbers import (
@@ -137,13 +138,14 @@ class FoundTable:
 
     @cached_property
     def headers(self) -> list[str]:
-        names = self.sheet.rows(self.header_row, self.header_row + 1)[0]
-        units = (unit.strip("()[]") for unit in self._units_row or [""] * len(names))
-        asked = set(self.found.values())
-        return [
-            f"{name} ({unit})" if unit and place in asked else name
-            for place, (name, unit) in enumerate(zip(names, units, strict=True))
-        ]
+        return self._with_units or list(self.sheet.rows(self.header_row, self.header_row + 1)[0])
+
+    @property
+    def lines(self) -> NDArray[np.int64]:
+        return self.sheet.lines[self._rows]
+
+    def cells(self, place: int) -> pa.Array:
+        return self.sheet.columns[place].take(self._rows)
 
     def read(self, load: Load, *, keep_others: bool = False) -> pd.DataFrame:
         count = len(self._rows)
@@ -162,39 +164,35 @@ class FoundTable:
         load.rows_read += count
         for reason, mask in ((MISSING_VALUE, missing), (UNPARSEABLE, unparseable & ~missing)):
             load.reject(reason, int(mask.sum()), self._examples(mask))
-        frame = pd.DataFrame(values, index=self.sheet.lines[self._rows])
+        frame = pd.DataFrame(values, index=self.lines)
         return frame[~(missing | unparseable)]
 
     @cached_property
-    def _units_row(self) -> tuple[str, ...] | None:
-        """The row below the header, if it has words and no digit where numbers and times belong."""
-        below = self.sheet.rows(self.header_row + 1, self.header_row + 2)
-        if self.sheet.named or not below:
+    def _with_units(self) -> list[str] | None:
+        rows = self.sheet.rows(self.header_row, self.header_row + 2)
+        if self.sheet.named or len(rows) < 2:
             return None
-        typed = [column for column in self.columns if column.kind != "text"]
-        cells = [below[0][self.found[c.name]] for c in typed if c.name in self.found]
-        worded = not is_blank(pa.array(cells, pa.string())).all()
-        return below[0] if worded and not any(map(str.isdigit, "".join(below[0]))) else None
+        typed = [column.name for column in self.columns if column.kind != "text"]
+        return with_units_row(
+            rows[0], rows[1], [self.found[name] for name in typed if name in self.found]
+        )
 
     @cached_property
     def _rows(self) -> NDArray[np.intp]:
         """The data rows: below the header, and neither empty nor the header once more."""
         wanted = _filled(self.sheet.columns, len(self.sheet.lines))
-        wanted[: self.header_row + (2 if self._units_row else 1)] = False
+        wanted[: self.header_row + (2 if self._with_units else 1)] = False
         if len(self.found) > 1:
             named = [self.sheet.columns[place] for place in self.found.values()]
             same = [np.asarray(pc.equal(cells, cells[self.header_row])) for cells in named]
             wanted &= ~np.all(same, axis=0)
         return np.flatnonzero(wanted)
 
-    def _cells(self, place: int) -> pa.Array:
-        return self.sheet.columns[place].take(self._rows)
-
     def _overflowing(self) -> NDArray[np.bool_]:
         """Rows that an unquoted separator has pushed past the last header."""
         width = max((place + 1 for place, header in enumerate(self.headers) if header), default=0)
         beyond = range(width, len(self.headers)) if self.sheet.delimiter else ()
-        return _filled([self._cells(place) for place in beyond], len(self._rows))
+        return _filled([self.cells(place) for place in beyond], len(self._rows))
 
     def _values(self, column: Column) -> tuple[Any, NDArray[np.bool_]]:
         """A column's values, and which of its cells were blank."""
@@ -204,7 +202,7 @@ class FoundTable:
         elif column.kind == "text" and place in self.sheet.labels:
             cells = self.sheet.labels[place].take(self._rows)
         else:
-            cells = self._cells(place)
+            cells = self.cells(place)
         if column.kind == "text":
             text = _text(cells)
             return text, pd.isna(text)
@@ -220,7 +218,7 @@ class FoundTable:
                 continue
             name = f"{header}_{place + 1}" if header in seen else header
             seen.add(header)
-            cells = self._cells(place)
+            cells = self.cells(place)
             numeric = pc.match_substring_regex(cells, r"^[^\pL]*\d[^\pL]*([eE][-+]?\d+)?$")
             written = int((~is_blank(cells)).sum())
             needed = (1 - self.options.max_unparseable_share) * written

@@ -46,8 +46,13 @@ def marked_encoding(start: bytes) -> str | None:
     return None
 
 
-def find_encoding(content: bytes, file: str, options: SourceOptions) -> str:
-    """The encoding of a file that starts with ``content``. Other code pages are not guessed."""
+def find_encoding(
+    content: bytes, file: str, options: SourceOptions, *, lenient: bool = False
+) -> str:
+    """The encoding of a file that starts with ``content``. Other code pages are not guessed.
+
+    ``lenient`` is for a radio log, in which bytes that are not ASCII are noise.
+    """
     if known := marked_encoding(content):
         return known
     if content.isascii():
@@ -59,7 +64,7 @@ def find_encoding(content: bytes, file: str, options: SourceOptions) -> str:
     if options.encoding:
         return options.encoding
     foreign = _FOREIGN_WORD.search(text)
-    if foreign and 10 * len(_FOREIGN_WORD.findall(text)) >= len(stray):
+    if foreign and not lenient and 10 * len(_FOREIGN_WORD.findall(text)) >= len(stray):
         raise InputError(
             file,
             "the text is in a code page other than UTF-8 or Western European",

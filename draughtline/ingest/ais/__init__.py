@@ -1,0 +1,1 @@
+"""AIS files of any provider and container, as batches of typed rows. Start at ``reader``."""

@@ -1,0 +1,187 @@
+"""A chunk's cells as typed rows in our units, with every row that is left out accounted for."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from draughtline.ingest.ais.chunks import Chunk, Mask
+from draughtline.ingest.ais.conventions import MAX_DRAUGHT_M, Conventions, join_date_and_clock
+from draughtline.ingest.ais.scanning import NOT_A_TIME
+from draughtline.ingest.ais.ships import latest_particulars
+from draughtline.ingest.loads import UNPARSEABLE, Load
+from draughtline.ingest.numbers import is_blank
+from draughtline.ingest.particulars import vessel_ids
+from draughtline.ingest.text import tidy_cells
+from draughtline.ingest.times import EPOCH_RANGE_US
+
+NO_VESSEL_ID = "no_vessel_id"
+NO_TIME = "no_time"
+NOT_A_SHIP = "not_a_ship"
+NO_POSITION = "no_position"
+IMPOSSIBLE_POSITION = "impossible_position"
+
+_NOT_SHIP_MESSAGES = (4, 9, 21)  # base station, rescue aircraft, aid to navigation
+_NOT_SHIP_STATIONS = re.compile("base|aton|aid|sar|rescue|overboard|epirb|emergency")
+_BUOY_MMSI = r"^99[2-7]\d{6}$"
+_LONG_RANGE_MESSAGE, _LONG_RANGE_NO_SPEED = 27, 63
+_NO_SPEED_FROM = 102.15
+_STATUS_WORDS = {
+    "not under command": 2,
+    "engine": 0,
+    "anchor": 1,
+    "restricted": 3,
+    "constrained": 4,
+    "moored": 5,
+    "aground": 6,
+    "fishing": 7,
+    "sail": 8,
+    "hsc": 9,
+    "wig": 10,
+    "astern": 11,
+    "pushing": 12,
+    "sart": 14,
+    "under way": 0,
+    "underway": 0,
+}
+
+
+@dataclass(frozen=True)
+class AisBatch:
+    """Some rows of a file."""
+
+    rows: pa.Table
+    """vessel_id (dictionary), observed_at, lat, lon, speed_kn, draught_m and nav_status.
+
+    There are no nulls: what is unknown is NaN, or a status of -1. A row with a draught and no
+    position is here with NaN for lat and lon, though ``load`` counts it under `no_position`.
+    """
+    ships: pa.Table
+    """vessel_id, particular, value and observed_at: the latest that is known of each ship."""
+    load: Load
+    """Its samples have their true lines once the file's loads are added up in order."""
+
+
+def make_batch(chunk: Chunk, conventions: Conventions) -> AisBatch:
+    """Interpret a chunk. The result for a row depends on no other row."""
+    account = _Account(chunk)
+    ids, ship, id_faults = _ships(chunk, conventions)
+    times, bad_time = _times(chunk, conventions)
+    (lat, bad_lat), (lon, bad_lon) = (conventions.values(chunk, name) for name in ("lat", "lon"))
+    message = _codes(chunk, "message_type", _message_type)
+
+    account.reject(UNPARSEABLE, bad_time | bad_lat | bad_lon)
+    account.reject(NOT_A_SHIP, np.isin(message, _NOT_SHIP_MESSAGES))
+    account.reject(NOT_A_SHIP, _codes(chunk, "station_type", _is_other_station) == 1)
+    for reason, is_faulty in id_faults.items():
+        if is_faulty.any():
+            account.reject(reason, is_faulty[ship])
+    account.reject(NO_TIME, (times < EPOCH_RANGE_US[0]) | (times >= EPOCH_RANGE_US[1]))
+    of_ships = account.kept.copy()
+
+    absent = np.isnan(lat) | np.isnan(lon) | (lat == 91) | (lon == 181) | ((lat == 0) & (lon == 0))
+    account.reject(NO_POSITION, absent)
+    account.reject(IMPOSSIBLE_POSITION, (np.abs(lat) > 90) | (lon < -180) | (lon > 360))
+    east = np.flatnonzero(lon > 180)
+    lon[east] = np.round(lon[east] - 360, 10)
+
+    speed, draught = (conventions.values(chunk, name)[0] for name in ("speed_kn", "draught_m"))
+    no_speed = (message == _LONG_RANGE_MESSAGE) & (speed == _LONG_RANGE_NO_SPEED)
+    speed[no_speed | (speed < 0) | (speed >= _NO_SPEED_FROM) | absent] = np.nan
+    draught[(draught <= 0) | (draught > MAX_DRAUGHT_M)] = np.nan
+    lat[absent] = lon[absent] = np.nan
+
+    wanted = account.kept | (of_ships & absent & ~np.isnan(draught))
+    keep = slice(None) if wanted.all() else np.flatnonzero(wanted)
+    rows = {
+        "vessel_id": _used_ids(ids, ship[keep]),
+        "observed_at": times[keep].view("datetime64[us]"),
+        "lat": lat[keep],
+        "lon": lon[keep],
+        "speed_kn": speed[keep].astype(np.float32),
+        "draught_m": draught[keep].astype(np.float32),
+        "nav_status": _codes(chunk, "nav_status", _nav_status)[keep],
+    }
+    ships = latest_particulars(chunk, conventions, ids, ship, times, of_ships)
+    return AisBatch(pa.table(rows), ships, account.load)
+
+
+class _Account:
+    """Counts each row under the first reason that applies to it."""
+
+    def __init__(self, chunk: Chunk) -> None:
+        self.chunk = chunk
+        self.kept = np.ones(len(chunk), bool)
+        self.load = Load(rows_read=len(chunk), lines=chunk.line_count)
+        for reason, mask in chunk.rejected.items():
+            self.reject(reason, mask)
+
+    def reject(self, reason: str, mask: Mask) -> None:
+        rows = np.flatnonzero(mask & self.kept)
+        self.kept[rows] = False
+        examples = ((int(self.chunk.lines[row]), self.chunk.content(int(row))) for row in rows)
+        self.load.reject(reason, len(rows), examples)
+
+
+def _ships(
+    chunk: Chunk, conventions: Conventions
+) -> tuple[pa.Array, NDArray[np.int32], dict[str, Mask]]:
+    """The different ids, which of them each row has, and by reason the ids that are no use."""
+    spellings, spelling = chunk.distinct("vessel_id")
+    normal = vessel_ids(spellings)
+    if normal.null_count:  # an id that is written but unreadable is told apart as the empty text
+        normal = pc.if_else(is_blank(tidy_cells(spellings)), normal, normal.fill_null(""))
+    encoded = normal.dictionary_encode(null_encoding="encode")
+    ids = encoded.dictionary
+    faults = {UNPARSEABLE: pc.equal(ids, ""), NO_VESSEL_ID: ids.is_null()}
+    if conventions.ids_are_mmsi:
+        faults[NO_VESSEL_ID] = pc.equal(ids, "0").fill_null(True)
+        faults[NOT_A_SHIP] = pc.match_substring_regex(ids, _BUOY_MMSI)
+    masks = {reason: np.asarray(mask.fill_null(False)) for reason, mask in faults.items()}
+    return ids, np.asarray(encoded.indices)[spelling], masks
+
+
+def _used_ids(ids: pa.Array, ship: NDArray[np.int32]) -> pa.DictionaryArray:
+    used = np.zeros(len(ids), bool)
+    used[ship] = True
+    if not used.all():
+        ids, ship = ids.filter(used), (np.cumsum(used, dtype=np.int32) - 1)[ship]
+    return pa.DictionaryArray.from_arrays(ship, ids, safe=False)
+
+
+def _times(chunk: Chunk, conventions: Conventions) -> tuple[NDArray[np.int64], Mask]:
+    if conventions.date_apart:
+        join_date_and_clock(chunk)
+    times, unread = chunk.times("observed_at", conventions.time)
+    if "stamped_at" in chunk.columns:  # NMEA has exact stamps, and text only where they are absent
+        stamps = chunk.times("stamped_at", conventions.time)[0]
+        return np.where(stamps == NOT_A_TIME, times, stamps), np.zeros(len(chunk), bool)
+    return times, unread
+
+
+def _codes(chunk: Chunk, name: str, code: Callable[[str], int]) -> NDArray[np.int8]:
+    """A column with few different values, through a function of its text. -1 if it is absent."""
+    if name not in chunk.columns:
+        return np.full(len(chunk), -1, np.int8)
+    texts, which = chunk.distinct(name)
+    return np.array([code(text.strip().lower()) for text in texts.to_pylist()], np.int8)[which]
+
+
+def _message_type(text: str) -> int:
+    number = re.fullmatch(r"(?:ais\.)?(\d\d?)(?:[.,]0*)?", text)
+    return int(number[1]) if number else -1
+
+
+def _is_other_station(text: str) -> int:
+    return int(bool(_NOT_SHIP_STATIONS.search(text)))
+
+
+def _nav_status(text: str) -> int:
+    if number := re.fullmatch(r"(\d\d?)(?:[.,]0*)?", text):
+        return int(number[1]) if int(number[1]) < 15 else -1
+    words = text.replace("_", " ")
+    return next((code for word, code in _STATUS_WORDS.items() if word in words), -1)

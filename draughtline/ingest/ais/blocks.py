@@ -1,0 +1,145 @@
+"""A large text file as parts and blocks of whole lines, in UTF-8 whatever it was saved in."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import IO
+
+from draughtline.ingest import limits
+from draughtline.ingest.ais.chunks import Span
+from draughtline.ingest.archives import Member, open_member
+from draughtline.ingest.delimited import QUOTED_LINES, long_line_error
+from draughtline.ingest.text import WESTERN, decode
+
+PART_BYTES = 64 * limits.MEGABYTE
+
+_LINE_END = re.compile(rb"\r\n|\n|\r(?!\Z)")
+_WINDOW = 1 << 16
+
+
+@dataclass(frozen=True)
+class TextFile:
+    """Lines of text on some file system."""
+
+    member: Member
+    encoding: str
+    packed: bool
+
+    def spans(self) -> list[Span]:
+        """Byte ranges that start where a row does. Packed or transcoded text cannot be split."""
+        if self.packed or self.encoding != WESTERN:
+            return [(0, None)]
+        with open_member(self.member) as opened:
+            size = opened.stream.seek(0, 2)
+            count = max(1, round(size / PART_BYTES))
+            cuts = {0, size}
+            for part in range(1, count):
+                position = opened.stream.seek(part * size // count)
+                if cut := _row_boundary(opened.stream.read(_WINDOW)):
+                    cuts.add(position + cut)
+        return list(pairwise(sorted(cuts)))
+
+    def blocks(self, span: Span, size: int) -> Iterator[bytes]:
+        """The span in blocks of about ``size`` bytes, each of which ends a line."""
+        with open_member(self.member) as opened:
+            pieces = self._pieces(opened.stream, span, size)
+            for number, block in enumerate(self._whole_lines(pieces, span)):
+                first = number == span[0] == 0
+                yield _as_utf8(block.removeprefix(codecs.BOM_UTF8) if first else block)
+
+    def around(self, span: Span, reach: int) -> tuple[bytes, bytes]:
+        """The whole lines within ``reach`` bytes before a span, and after it."""
+        start, end = span
+        if end is None:
+            return b"", b""
+        with open_member(self.member) as opened:
+            origin = opened.stream.seek(max(0, start - reach))
+            before = opened.stream.read(start - origin)
+            opened.stream.seek(end)
+            after = opened.stream.read(reach)
+        before = last_lines(before, reach) if origin else before
+        after = first_lines(after, reach) if len(after) == reach else after and after + b"\n"
+        return _as_utf8(before), _as_utf8(after)
+
+    def _pieces(self, stream: IO[bytes], span: Span, size: int) -> Iterator[bytes]:
+        start, end = span
+        if end is not None:
+            stream.seek(start)
+            count = max(1, round((end - start) / size))
+            for piece in range(count):
+                yield stream.read(start + (piece + 1) * (end - start) // count - stream.tell())
+            return
+        decoder = codecs.getincrementaldecoder(self.encoding)("replace")
+        while content := stream.read(size):
+            yield content if self.encoding == WESTERN else decoder.decode(content).encode()
+
+    def _whole_lines(self, pieces: Iterator[bytes], span: Span) -> Iterator[bytes]:
+        passed, rest = 0, b""
+        for piece in pieces:
+            self._check_lines(rest, piece, span, passed)
+            tail = max(0, len(piece) - _WINDOW // 8)
+            is_last = span[1] == span[0] + passed + len(rest) + len(piece)
+            if is_last:
+                rest += piece
+            elif cut := _row_boundary(piece[tail:]):
+                block = b"".join((rest, memoryview(piece)[: tail + cut]))
+                passed, rest = passed + len(block), piece[tail + cut :]
+                yield block
+            elif block := first_lines(rest := rest + piece, len(rest)):
+                passed, rest = passed + len(block), rest[len(block) :]
+                yield block
+        if rest:
+            yield rest if rest.endswith((b"\n", b"\r")) else rest + b"\n"
+
+    def _check_lines(self, rest: bytes, piece: bytes, span: Span, passed: int) -> None:
+        """Step from line end to line end, as far as the limit allows at each step."""
+        start = max(rest.rfind(b"\n"), rest.rfind(b"\r")) + 1 - len(rest)
+        while (stop := start + limits.LINE_BYTES + 1) <= len(piece):
+            end = piece.rfind(b"\n", max(start, 0), stop)
+            end = end if end >= 0 else piece.rfind(b"\r", max(start, 0), stop)
+            if end < 0:
+                line = self._line_at(span[0] + passed + len(rest) + start)
+                raise long_line_error(str(self.member), line)
+            start = end + 1
+
+    def _line_at(self, offset: int) -> int:
+        line, previous = 1, b""
+        with open_member(self.member) as opened:
+            for piece in self._pieces(opened.stream, (0, None), limits.MEGABYTE):
+                before, offset = piece[:offset], offset - len(piece)
+                line += before.count(b"\n") + before.count(b"\r")
+                line -= (previous + before).count(b"\r\n")
+                previous = before[-1:]
+                if offset <= 0:
+                    break
+        return line
+
+
+def first_lines(block: bytes, reach: int) -> bytes:
+    """The whole lines among the first ``reach`` bytes. A last CR may be half a line end."""
+    reach = min(reach, len(block))
+    return block[: max(block.rfind(b"\n", 0, reach), block.rfind(b"\r", 0, reach - 1)) + 1]
+
+
+def last_lines(block: bytes, reach: int) -> bytes:
+    """The lines that are certainly whole among the last ``reach`` bytes."""
+    if len(block) < reach:
+        return block
+    end = _LINE_END.search(block, len(block) - reach)
+    return block[end.end() :] if end else b""
+
+
+def _row_boundary(window: bytes) -> int | None:
+    """A line start that is not inside a quoted cell, as far as the lines around it show."""
+    ends = [match.end() for match in _LINE_END.finditer(window[:_WINDOW])][: 4 * QUOTED_LINES]
+    balanced = [window.count(b'"', start, end) % 2 == 0 for start, end in pairwise(ends)]
+    for line in range(len(balanced) - QUOTED_LINES):
+        if all(balanced[line : line + QUOTED_LINES]):
+            return ends[line + QUOTED_LINES]
+    return next((end for end, even in zip(ends[1:], balanced, strict=True) if even), None)
+
+
+def _as_utf8(block: bytes) -> bytes:
+    return block if block.isascii() else decode(block).encode()

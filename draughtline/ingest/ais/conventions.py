@@ -1,0 +1,244 @@
+"""How one file writes its times and numbers, and in which units: settled once, before any part.
+
+The survey reads on until nothing is open, which is seldom beyond the first block. A unit comes
+from the settings, else from the header, else from the values and the provider's custom.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from draughtline.errors import InputError, SettingsError
+from draughtline.ingest.ais.chunks import Chunk
+from draughtline.ingest.ais.layouts import GENERIC, Layout
+from draughtline.ingest.ais.scanning import NOT_A_TIME
+from draughtline.ingest.headers import header_key
+from draughtline.ingest.numbers import shown_decimal_mark
+from draughtline.ingest.options import SourceOptions
+from draughtline.ingest.times import EPOCH_UNITS, TimeStyle, TimeSurvey
+from draughtline.ingest.units import ANGLES, LENGTHS, SPEEDS, stated_unit
+
+UNITS = {"lat": ANGLES, "lon": ANGLES, "speed_kn": SPEEDS, "draught_m": LENGTHS}
+MAX_DRAUGHT_M = 30.0
+RAW_ANGLE = "1/10000 min"
+
+_ENOUGH = 500
+_SAMPLE = slice(2000)
+_FAST_KN = 60
+_SPEED_SENTINELS = (63, 102, 102.2, 102.3, 1022, 1023)
+_MAX_DRAUGHT_FT = 85
+
+
+class Unit(NamedTuple):
+    name: str
+    why: str
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """What is needed to turn the cells of any part of a file into values."""
+
+    time: TimeStyle
+    date_apart: bool
+    """The time column holds only the clock, and ``observed_on`` the date."""
+    marks: Mapping[str, str]
+    units: Mapping[str, Unit]
+    ids_are_mmsi: bool
+
+    def mark(self, name: str) -> str:
+        return self.marks.get(name) or self.marks.get("lat", ".")
+
+    def values(self, chunk: Chunk, name: str) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        """A column in our unit, and which of its cells were no numbers."""
+        values, unread = chunk.numbers(name, self.mark(name))
+        if name in self.units and (per_unit := UNITS[name][self.units[name].name][0]) != 1:
+            values /= per_unit
+        return values, unread
+
+
+def join_date_and_clock(chunk: Chunk) -> None:
+    """Put the date before the clock time, in a file that has them in two columns."""
+    date = pc.replace_substring_regex(chunk.text("observed_on"), r"[ T]00:00(:00(\.0+)?)?$", "")
+    chunk.columns["observed_at"] = pc.binary_join_element_wise(date, chunk.text("observed_at"), " ")
+
+
+def settle(
+    file: str,
+    chunks: Iterable[Chunk],
+    headers: Mapping[str, str],
+    layout: Layout,
+    options: SourceOptions,
+) -> Conventions:
+    """Survey the chunks of a file. What is truly ambiguous is an error that names the setting."""
+    survey = _Survey(file, headers, layout, options)
+    for chunk in chunks:
+        if len(chunk):
+            survey.see(chunk)
+        if survey.settled:
+            break
+    return survey.conventions()
+
+
+class _Survey:
+    def __init__(
+        self, file: str, headers: Mapping[str, str], layout: Layout, options: SourceOptions
+    ) -> None:
+        self.file = file
+        self.headers = headers
+        self.layout = layout
+        self.options = options
+        self.times = TimeSurvey(file, options, layout.date_order)
+        self.first: Chunk | None = None
+        self.date_apart = False
+        self.marks: dict[str, str] = {}
+        self.values = {name: np.empty(0) for name in UNITS if name in headers}
+        self.stated = {
+            name: Unit(unit, "`units`" if name in options.units else "the header")
+            for name in self.values
+            if (unit := stated_unit(name, headers[name], UNITS[name], options))
+        }
+
+    @property
+    def settled(self) -> bool:
+        return self.times.settled and not any(map(self._is_open, self.values))
+
+    def see(self, chunk: Chunk) -> None:
+        if self.first is None:
+            self.first = chunk
+            self._check_ids(chunk)
+            clocks = pc.match_substring_regex(chunk.text("observed_at", _SAMPLE), r"^\s*\d\d?:\d\d")
+            self.date_apart = "observed_on" in self.headers and 2 * clocks.true_count > len(clocks)
+        if self.date_apart:
+            join_date_and_clock(chunk)
+        if not self.times.settled or chunk is self.first:
+            self.times.see(chunk.text("observed_at"))
+        for name in self.values:
+            if chunk is self.first or self._is_open(name):
+                self._see_numbers(chunk, name)
+
+    def conventions(self) -> Conventions:
+        time = self._time_style()
+        units = dict(self.stated)
+        for name in ("lat", "lon"):
+            if name in self.values and name not in units:
+                units[name] = units.get("lat") or units.get("lon") or self._angle_unit()
+        usual = dict(self.layout.units)
+        if "lat" in units and units["lat"].name == RAW_ANGLE:
+            usual |= {"speed_kn": "0.1 kn", "draught_m": "dm"}
+        is_mmsi = any(word in header_key(self.headers["vessel_id"]) for word in ("mmsi", "ssvid"))
+        so_far = Conventions(time, self.date_apart, self.marks, units, is_mmsi)
+        if "speed_kn" in self.values and "speed_kn" not in units:
+            units["speed_kn"] = self._speed_unit(usual.get("speed_kn"), so_far)
+        if "draught_m" in self.values and "draught_m" not in units:
+            units["draught_m"] = self._draught_unit(usual.get("draught_m"))
+        return so_far
+
+    def _is_open(self, name: str) -> bool:
+        values = self.values[name]
+        is_fixed = name in self.stated or (self.layout is not GENERIC and not self.layout.units)
+        if name in ("lat", "lon") or is_fixed:
+            return not len(values) and name in ("lat", "lon")
+        # Small whole numbers fit either unit, and a later row may tell.
+        large = _FAST_KN if name == "speed_kn" else MAX_DRAUGHT_M
+        is_telling = name in self.layout.units or not _whole(values) or (values > large).any()
+        return len(values) < _ENOUGH or not is_telling
+
+    def _see_numbers(self, chunk: Chunk, name: str) -> None:
+        if name not in self.marks:
+            cells = chunk.text(name, np.flatnonzero(chunk.filled(name))[_SAMPLE])
+            shown = shown_decimal_mark(cells) or shown_decimal_mark(cells, small=True)
+            if mark := self.options.decimal_mark or shown:
+                self.marks[name] = mark
+        values, unread = chunk.numbers(name, self.marks.get(name, "."))
+        if name not in ("lat", "lon") and unread.sum() > max(np.isfinite(values).sum(), 5):
+            cell = chunk.text(name, np.flatnonzero(unread)[:1])[0].as_py()
+            cause = f"{self.headers[name]!r} holds text such as {cell!r}, not numbers"
+            raise InputError(self.file, cause, f"Name the column of {name} in `columns`.")
+        values = np.abs(values) if name in ("lat", "lon") else values
+        telling = (values > 0) & ~np.isin(values, _SPEED_SENTINELS if name == "speed_kn" else ())
+        self.values[name] = np.concatenate([self.values[name][-100_000:], values[telling]])
+
+    def _check_ids(self, chunk: Chunk) -> None:
+        header = self.headers["vessel_id"]
+        is_vague = header_key(header) == "id" and "vessel_id" not in self.options.columns
+        if is_vague and len(chunk.distinct("vessel_id")[0]) == len(chunk) > 20:
+            cause = f"there is no column for vessel_id: {header!r} differs on every row"
+            raise InputError(self.file, cause, 'Set `columns = { vessel_id = "HEADER" }`.')
+
+    def _time_style(self) -> TimeStyle:
+        unit = self.options.units.get("observed_at")
+        if unit is not None and unit not in EPOCH_UNITS:
+            cause = f"`units` gives {unit!r} for observed_at, which is no unit of time since 1970"
+            raise SettingsError(cause, f"Choose from: {', '.join(EPOCH_UNITS)}.")
+        return TimeStyle(unit=unit) if unit else self.times.style()
+
+    def _angle_unit(self) -> Unit:
+        lat, lon = self.values["lat"], self.values["lon"]
+        both = np.concatenate([lat, lon])
+        if not len(both) or np.median(both) <= 360:
+            return Unit("degrees", "the values")
+        # In millionths of a degree, ships off Europe would pass for ships near the pole.
+        on_earth = (lon <= 181 * 600_000).mean() > 0.99 and np.median(lat) < 80 * 600_000
+        if _whole(both) and on_earth and np.median(both) > 100_000:
+            return Unit(RAW_ANGLE, "the values are whole numbers, as AIS sends them")
+        raise self._ask("lat", f"positions such as {np.median(both):.0f} are not in degrees")
+
+    def _speed_unit(self, usual: str | None, so_far: Conventions) -> Unit:
+        speeds = self.values["speed_kn"]
+        if not _whole(speeds):
+            return Unit("kn", "the values have decimals")
+        ratio = self._reported_over_sailed(so_far)
+        if 0.5 < ratio < 2 or 6 < ratio < 16:
+            return Unit("kn" if ratio < 2 else "0.1 kn", "the distances between fixes")
+        if usual:
+            return Unit(usual, "the layout")
+        too_fast = float((speeds > _FAST_KN).mean()) if len(speeds) else 0.0
+        if too_fast >= 0.5:
+            return Unit("0.1 kn", "the values are whole, and too high for knots")
+        if too_fast > 0.1 and (speeds > _FAST_KN).sum() > 2:
+            raise self._ask("speed_kn", "the speeds could be in knots or in tenths of a knot")
+        return Unit("kn", "the values")
+
+    def _reported_over_sailed(self, so_far: Conventions) -> float:
+        """The typical reported speed over the speed between a ship's fixes; NaN if too few show."""
+        chunk = self.first
+        if chunk is None or "lat" not in self.values:
+            return np.nan
+        ship, time = chunk.distinct("vessel_id")[1], chunk.times("observed_at", so_far.time)[0]
+        order = np.lexsort((time, ship))
+        order = order[time[order] != NOT_A_TIME]
+        lat, lon, speed = (so_far.values(chunk, n)[0][order] for n in ("lat", "lon", "speed_kn"))
+        hours = np.diff(time[order]) / 3.6e9
+        with np.errstate(all="ignore"):
+            sailed = 60 * np.hypot(np.diff(lat), np.diff(lon) * np.cos(np.radians(lat[1:]))) / hours
+        usable = (np.diff(ship[order]) == 0) & (hours > 0.01) & (hours < 12) & (speed[1:] > 0)
+        usable &= (sailed > 3) & (sailed < 40)
+        return float(np.median(speed[1:][usable] / sailed[usable])) if usable.sum() >= 5 else np.nan
+
+    def _draught_unit(self, usual: str | None) -> Unit:
+        draughts = self.values["draught_m"]
+        if usual and _whole(draughts):
+            return Unit(usual, "the layout")
+        too_deep = int((draughts > MAX_DRAUGHT_M).sum())
+        if too_deep <= 0.05 * len(draughts) or (too_deep <= 2 and len(draughts) > 2 * too_deep):
+            return Unit("m", "the values")
+        if _whole(draughts) and (draughts <= 255).mean() > 0.99:  # noqa: SIM102
+            if (draughts > _MAX_DRAUGHT_FT).mean() > 0.1:
+                return Unit("dm", "the values are whole, and too deep for metres or feet")
+        cause = (
+            f"draughts reach {draughts.max():g}, so they may be in decimetres or feet, not metres"
+        )
+        raise self._ask("draught_m", cause)
+
+    def _ask(self, name: str, cause: str) -> InputError:
+        choices = ", ".join(f'"{unit}"' for unit in UNITS[name])
+        remedy = f'Set `units = {{ {name} = "UNIT" }}` under [sources.ais], with one of {choices}.'
+        return InputError(self.file, cause, remedy)
+
+
+def _whole(values: NDArray[np.float64]) -> bool:
+    return bool((values != np.floor(values)).sum() <= 0.001 * len(values))

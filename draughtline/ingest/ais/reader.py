@@ -1,0 +1,178 @@
+"""Reading an AIS file: ``plan_file`` once, ``read_part`` for each part, then ``check_load``."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from draughtline.errors import InputError
+from draughtline.ingest import limits
+from draughtline.ingest.ais import layouts
+from draughtline.ingest.ais.batches import (
+    IMPOSSIBLE_POSITION,
+    NO_TIME,
+    NO_VESSEL_ID,
+    AisBatch,
+    make_batch,
+)
+from draughtline.ingest.ais.blocks import TextFile
+from draughtline.ingest.ais.chunks import Container, Span
+from draughtline.ingest.ais.conventions import Conventions, settle
+from draughtline.ingest.ais.delimited import DelimitedFile
+from draughtline.ingest.ais.layouts import Layout
+from draughtline.ingest.archives import Member, members
+from draughtline.ingest.formats import GRIDS, Format, Sniffed, sniff
+from draughtline.ingest.headers import (
+    Column,
+    check_columns,
+    check_setting_names,
+    match_headers,
+    unmet_settings,
+)
+from draughtline.ingest.loads import BAD_SENTENCE, Load, check_unparseable
+from draughtline.ingest.options import SourceOptions
+from draughtline.ingest.text import find_encoding
+
+__all__ = ["AisBatch", "AisPlan", "Part", "check_load", "plan_file", "read_part"]
+
+BATCH_BYTES = 32 * limits.MEGABYTE
+
+_SURVEY_BYTES = limits.MEGABYTE
+_TOLERATED_BAD_SENTENCES = 10
+_HOPELESS = {
+    NO_TIME: ("have no time", "Log AIS with the time of reception, or name it in `columns`."),
+    NO_VESSEL_ID: ("have no vessel id", "Name the column of vessel_id in `columns`."),
+    IMPOSSIBLE_POSITION: (
+        "lie off the globe",
+        "If lat and lon are swapped or not in degrees, set `columns` or `units`.",
+    ),
+    BAD_SENTENCE: ("are damaged sentences", "Check how the file was logged or copied."),
+}
+
+
+@dataclass(frozen=True)
+class TablePlan:
+    """How one file, or one entry of an archive, is read."""
+
+    member: Member
+    format: str
+    container: Container
+    layout: Layout
+    headers: Mapping[str, str]
+    """The file's header for each of our columns that it has."""
+    conventions: Conventions
+    warnings: tuple[str, ...]
+
+
+class Part(NamedTuple):
+    """A piece of work that needs no other."""
+
+    table: int
+    span: Span
+
+
+@dataclass(frozen=True)
+class AisPlan:
+    """All that is decided for a whole file. It is small, and pickles."""
+
+    file: str
+    tables: tuple[TablePlan, ...]
+    parts: tuple[Part, ...]
+
+
+def plan_file(file: str, options: SourceOptions) -> AisPlan:
+    """Settle the format, layout, units and date order of a file, and cut it into parts."""
+    check_setting_names(options, layouts.NAMES)
+    tables = tuple(_plan_table(member, options) for member in members(file))
+    parts = (Part(n, span) for n, table in enumerate(tables) for span in table.container.spans())
+    return AisPlan(file, tables, tuple(parts))
+
+
+def read_part(plan: AisPlan, part: Part) -> Iterator[AisBatch]:
+    """The rows of one part, in batches of bounded size, on the calling thread alone."""
+    table = plan.tables[part.table]
+    for chunk in table.container.chunks(part.span, table.headers, BATCH_BYTES):
+        batch = make_batch(chunk, table.conventions)
+        batch.load.warnings += table.warnings
+        if len(plan.tables) > 1:  # lines run on through an archive's entries, and would mislead
+            where = "/".join(table.member.entries)
+            batch.load.samples = [
+                sample._replace(line=None, content=f"{where}: {sample.content}")
+                for sample in batch.load.samples
+            ]
+        yield batch
+
+
+def check_load(file: str, load: Load, options: SourceOptions) -> None:
+    """Refuse a file by the sum of its loads, if too little of it could be made sense of."""
+    check_unparseable(file, load, options)
+    if load.rejected[BAD_SENTENCE] > _TOLERATED_BAD_SENTENCES:
+        check_unparseable(file, load, options, BAD_SENTENCE)
+    for reason, (fault, remedy) in _HOPELESS.items():
+        count = load.rejected[reason]
+        is_hopeless = count and not load.rows_kept and 2 * count > load.rows_read
+        is_swapped = reason == IMPOSSIBLE_POSITION and count > max(load.rows_kept / 3, 10)
+        if (is_hopeless or is_swapped) and count > options.max_unparseable_share * load.rows_read:
+            line = next((s.line for s in load.samples if s.reason == reason), None)
+            raise InputError(file, f"{count:,} of {load.rows_read:,} rows {fault}", remedy, line)
+
+
+def _plan_table(member: Member, options: SourceOptions) -> TablePlan:
+    sniffed = sniff(member)
+    kind, container = _open(member, sniffed, options)
+    warnings = []
+    if kind is Format.NMEA:
+        layout, headers = layouts.NMEA, {"vessel_id": "MMSI", "observed_at": "time of reception"}
+    else:
+        layout = layouts.recognise(container.headers)
+        headers = _match(container.headers, layout, options, nested=kind is Format.JSON)
+        line = container.header_line if isinstance(container, DelimitedFile) else None
+        check_columns(str(member), container.headers, line, headers, layout.wanted())
+        warnings = unmet_settings([*container.headers, *headers.values()], options)
+    chunks = container.chunks((0, None), headers, _SURVEY_BYTES)
+    conventions = settle(str(member), chunks, headers, layout, options)
+    if not conventions.date_apart:
+        headers.pop("observed_on", None)
+    description = str(Sniffed(kind, sniffed.packing, b""))
+    return TablePlan(member, description, container, layout, headers, conventions, tuple(warnings))
+
+
+def _open(member: Member, sniffed: Sniffed, options: SourceOptions) -> tuple[Format, Container]:
+    kind = sniffed.format
+    if kind in GRIDS:
+        cause = f"this is a {kind} grid, not AIS"
+        raise InputError(str(member), cause, "Move it to data/weather or data/elevation.")
+    if kind not in (Format.DELIMITED, Format.NMEA, Format.JSON):
+        from draughtline.ingest.ais.columnar import ParquetFile, SmallFile
+
+        is_parquet = kind is Format.PARQUET
+        return kind, ParquetFile.open(member) if is_parquet else SmallFile.open(member, options)
+    encoding = find_encoding(sniffed.head, str(member), options, lenient=kind is Format.NMEA)
+    text = TextFile(member, encoding, bool(sniffed.packing))
+    if kind is Format.JSON:
+        from draughtline.ingest.ais.records import JsonFile
+
+        return kind, JsonFile.open(text, sniffed.head)
+    table = DelimitedFile.open(text, options)
+    # A provider's table may keep each raw sentence beside the columns decoded from it.
+    if kind is Format.DELIMITED or "lat" in match_headers(table.headers, layouts.COLUMNS, options):
+        return Format.DELIMITED, table
+    from draughtline.ingest.ais.nmea import NmeaFile
+
+    return kind, NmeaFile(text)
+
+
+def _match(
+    headers: Sequence[str], layout: Layout, options: SourceOptions, *, nested: bool
+) -> dict[str, str]:
+    """The header for each of our columns: the user's, else the layout's, else a synonym."""
+    named = {**layout.columns, **options.columns}
+    leaves = [layouts.leaf(header) for header in headers]
+    found = match_headers([*headers, *leaves], layouts.COLUMNS, SourceOptions(columns=named))
+    chosen = {name: headers[place % len(headers)] for name, place in found.items()}
+    if nested:  # a path needs no witness among the first records, which may be of other kinds
+        chosen |= {name: path for name, path in named.items() if "." in path}
+    if "vessel_id" not in chosen and layout is layouts.GENERIC:
+        vague = match_headers(headers, [Column("id", "text", ("track_id", "uuid"))], options)
+        stand_in = chosen.get("imo") or (headers[vague["id"]] if vague else chosen.get("name"))
+        chosen |= {"vessel_id": stand_in} if stand_in else {}
+    return {name: chosen[name] for name in layouts.NAMES if name in chosen}
