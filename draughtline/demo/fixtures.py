@@ -10,8 +10,8 @@ import pandas as pd
 from draughtline.demo.world import PORTS, Port
 
 _FIRST_WORDS = """Amber Arctic Azure Boreal Cedar Cobalt Coral Crimson Eastern Emerald Golden
-    Granite Harvest Indigo Iron Ivory Jade Lunar Maple Marble Noble Northern Ocean Onyx Pacific Polar
-    Royal Saffron Silver Solar Southern Summer Topaz Velvet Western Winter"""
+    Granite Harvest Indigo Iron Ivory Jade Lunar Maple Marble Noble Northern Ocean Onyx Pacific
+    Polar Royal Saffron Silver Solar Southern Summer Topaz Velvet Western Winter"""
 _SECOND_WORDS = """Albatross Anchor Beacon Breeze Carrier Comet Compass Condor Courage Crest Dolphin
     Endeavour Falcon Fortune Grace Harmony Heron Horizon Lantern Legend Mariner Meridian Navigator
     Osprey Petrel Pioneer Ranger Sentinel Spirit Star Trader Venture Voyager Wave"""

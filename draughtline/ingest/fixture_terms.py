@@ -7,7 +7,10 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_LAYCAN_WORD = re.compile(rf"({'|'.join(_MONTHS)})[a-z]*|[12]h\b|\d+|[a-z]+")
+_MONTH_ENDINGS = "uary|ruary|ch|il|e|y|ust|t|tember|ober|ember"
+_LAYCAN_WORD = re.compile(
+    rf"({'|'.join(_MONTHS)})(?:{_MONTH_ENDINGS})?(?![a-z])|[12]h\b|\d+|[a-z]+"
+)
 _DAYS_THEN_MONTH = re.compile(r"(\d\d?)\.?-(\d\d?)[/.](0?[1-9]|1[0-2])(?:[/.](\d{4}|\d\d))?\.?")
 _PART_OF_MONTH = {
     **dict.fromkeys(("early", "ely", "beg", "beginning"), (1, 10)),
@@ -117,17 +120,18 @@ def _laycan_parts(text: str) -> tuple[list[int], list[int], list[int]]:
             days += _PART_OF_MONTH.get(word[0], ())
         elif len(word[0]) == 4:
             years.append(int(word[0]))
-        elif words[place - 1][1] and not words[0][1] and _ends_a_date(words, place):
+        elif _is_year(words, place):
             years.append(2000 + int(word[0]))
         else:
             days.append(int(word[0]))
     return days, months, years
 
 
-def _ends_a_date(words: list[re.Match[str]], place: int) -> bool:
-    """After `12 Mar`, whether a number is that date's year rather than the next date's day."""
+def _is_year(words: list[re.Match[str]], place: int) -> bool:
+    """Whether a short number follows a date such as `12 Mar`, and is not the next date's day."""
+    follows_a_date = place > 1 and words[place - 1][1] and not words[0][1]
     following = [word for word in words[place + 1 :] if word[1] or word[0].isdigit()]
-    return not (following and following[0][1])
+    return bool(follows_a_date) and not (following and following[0][1])
 
 
 def _span(first: int, last: int, first_month: int, last_month: int, year: int) -> tuple[date, date]:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from draughtline.errors import InputError, SettingsError
 from draughtline.ingest.fixture_terms import (
@@ -16,7 +15,7 @@ from draughtline.ingest.fixture_terms import (
     written_unit,
 )
 from draughtline.ingest.loads import UNPARSEABLE, Load, check_unparseable
-from draughtline.ingest.numbers import shown_decimal_mark
+from draughtline.ingest.numbers import shown_decimal_mark, text_cells
 from draughtline.ingest.options import SourceOptions
 from draughtline.ingest.table import MISSING_VALUE, Column, parse_times, read_table, reject_rows
 
@@ -41,7 +40,11 @@ _SYNONYMS = {
 }
 COLUMNS = [Column(name, "text", synonyms.split(", ")) for name, synonyms in _SYNONYMS.items()]
 
-_FULL_DATE = re.compile(r"(?<!\d)(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?([-/.])\d\d?\2(\d{4}|\d\d))(?!\d)")
+_FULL_DATE = re.compile(
+    r"(?<!\d)(?<!^\d-)(?<!^\d\d-)"  # but not the end of 12-15/03/2020
+    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?([-/.])\d\d?\2(\d{4}|\d\d))(?!\d)"
+)
+_LAYCAN_ENDS = ["laycan_start", "laycan_end"]
 _IMO = r"(?<!\d)([1-9]\d{6})(?!\d)"
 _NOT_REPORTED = r"(?i)rnr|n/?[ar]|tb[acn]|private|p&c|cnr|[-?]+"
 
@@ -78,28 +81,27 @@ def _require_one_of(file: str, headers: dict[str, str], names: Sequence[str]) ->
 
 def _dates(cells: pd.DataFrame, file: str, options: SourceOptions) -> pd.DataFrame:
     """All full dates are parsed together, so that any of them can show whether the day is first."""
-    written = cells["laycan"].fillna("")
-    in_full = [[match[0] for match in _FULL_DATE.finditer(text)] or [None] for text in written]
-    texts = [
-        *cells["date"],
-        *cells["laycan_start"].fillna(_like(cells, [found[0] for found in in_full])),
-        *cells["laycan_end"].fillna(_like(cells, [found[-1] for found in in_full])),
-    ]
-    times = parse_times(pd.Series(texts, dtype="str"), file, options)
+    in_full = [_full_dates(laycan) for laycan in cells["laycan"].fillna("")]
+    ends = cells[_LAYCAN_ENDS].fillna(pd.DataFrame(in_full, cells.index, _LAYCAN_ENDS, dtype="str"))
+    texts = pd.concat([cells["date"], ends["laycan_start"], ends["laycan_end"]])
+    times = parse_times(texts, file, options)
     fixed_on, start, end = times.astype("datetime64[D]").reshape(3, -1)
-    shorthand = written.where(
-        written != "", cells["laycan_start"].fillna("") + " - " + cells["laycan_end"].fillna("")
-    )
+    joined = cells["laycan_start"].str.cat(cells["laycan_end"], sep=" - ", na_rep="")
+    shorthand = cells["laycan"].fillna(joined).tolist()
     for row in np.flatnonzero(np.isnat(start)):
-        if span := read_laycan(shorthand.iloc[row], fixed_on[row].item()):
+        if span := read_laycan(shorthand[row], fixed_on[row].item()):
             start[row], end[row] = span
-    days = {"fixed_on": fixed_on, "laycan_start": start, "laycan_end": np.fmax(start, end)}
-    days["laycan_start"] = np.fmin(start, end)
+    days = {
+        "fixed_on": fixed_on,
+        "laycan_start": np.fmin(start, end),
+        "laycan_end": np.fmax(start, end),
+    }
     return pd.DataFrame(days, cells.index, dtype="datetime64[us]")
 
 
-def _like(cells: pd.DataFrame, texts: Sequence[str | None]) -> pd.Series:
-    return pd.Series(texts, cells.index, dtype="str")
+def _full_dates(laycan: str) -> tuple[str | None, str | None]:
+    found = [match[0] for match in _FULL_DATE.finditer(laycan)]
+    return (found[0], found[-1]) if found else (None, None)
 
 
 def _rates(
@@ -112,7 +114,7 @@ def _rates(
         [_rate_unit(headers, options), "day", written_unit(headers.get("tonne_rate", "")) or ""],
         "",
     )
-    mark = options.decimal_mark or shown_decimal_mark(pa.array(texts.dropna(), pa.string())) or "."
+    mark = options.decimal_mark or shown_decimal_mark(text_cells(texts)) or "."
     read = [
         read_rate(text, written_unit(row_unit) or column_unit or None, mark)
         for text, row_unit, column_unit in zip(

@@ -91,13 +91,25 @@ def open_wind(file: str, variables: Sequence[str]) -> Iterator[list[WindField]]:
                 for layer in _layers(file, dataset[name])
             ]
         if not fields:
-            raise InputError(
-                file,
-                f"it has no {' or '.join(variables)}; it holds {_contents(datasets)}",
-                "If two of these are the eastward and northward wind, name them as u_variable and "
-                "v_variable under [weather]. Otherwise take the file out of the weather source.",
-            )
+            raise lacking_wind(file, variables)
         yield fields
+
+
+def lacking_wind(file: str, variables: Sequence[str]) -> InputError:
+    """The error for a file without ``variables``, which says what it does hold."""
+    with open_datasets(file) as datasets:
+        held = {
+            f"{name} ({values.attrs['long_name']})" if "long_name" in values.attrs else str(name)
+            for dataset in datasets
+            for name, values in dataset.data_vars.items()
+        }
+    return InputError(
+        file,
+        f"it has no {' or '.join(variables)}; it holds {', '.join(sorted(held)) or 'nothing'}",
+        "If two of these are the eastward and northward wind, name them as u_variable and "
+        "v_variable under [weather]. Otherwise download both components on one grid, or take the "
+        "file out of the weather source.",
+    )
 
 
 def _find(dataset: xr.Dataset, wanted: str) -> str | None:
@@ -106,15 +118,6 @@ def _find(dataset: xr.Dataset, wanted: str) -> str | None:
     held = {str(name).lower(): str(name) for name in dataset.data_vars}
     names = (wanted.lower(), *_OTHER_NAMES.get(wanted, ()))
     return next((held[name] for name in names if name in held), None)
-
-
-def _contents(datasets: Sequence[xr.Dataset]) -> str:
-    described = {
-        f"{name} ({variable.attrs['long_name']})" if "long_name" in variable.attrs else str(name)
-        for dataset in datasets
-        for name, variable in dataset.data_vars.items()
-    }
-    return ", ".join(sorted(described)) or "no variables"
 
 
 def _layers(file: str, wind: xr.DataArray) -> Iterator[xr.DataArray]:

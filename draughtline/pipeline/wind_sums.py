@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from draughtline import __version__
-from draughtline.ingest.weather import WindField, open_wind
+from draughtline.ingest.weather import WindField, lacking_wind, open_wind
 from draughtline.ingest.weather_files import opens_in_place
 from draughtline.pipeline.context import Context
 from draughtline.transform.weather.means import WindSums, add_block
@@ -28,6 +28,20 @@ class ZoneSums(NamedTuple):
     piece_zone: NDArray[np.intp]
 
 
+class _Header(NamedTuple):
+    """What must be known of every field before any is read."""
+
+    component: int
+    lat: NDArray[np.float64]
+    lon: NDArray[np.float64]
+    parts: int
+    """The number of tasks that share the field's file."""
+
+    @property
+    def grid(self) -> Grid:
+        return Grid.from_axes(self.lat, self.lon)
+
+
 def sum_over_zones(context: Context, zones: SeaZones, variables: tuple[str, str]) -> ZoneSums:
     """Sum each file's wind over the pieces of the zones.
 
@@ -35,16 +49,18 @@ def sum_over_zones(context: Context, zones: SeaZones, variables: tuple[str, str]
     """
     files = sorted(context.files("weather"), key=context.checksum)  # a fixed order of addition
     cache = _Cache(context)
-    headers = cache.results(
+    described = cache.results(
         _describe, {file: (variables, [(file, variables)]) for file in files}, "wind headers"
     )
-    grids = {file: {_grid(lat, lon) for lat, lon, _ in headers[file]} for file in files}
+    headers = {file: [_Header(*record) for record in described[file]] for file in files}
+    _require_both_components(headers, variables)
+    grids = {file: {header.grid for header in headers[file]} for file in files}
     pieces = cut_into_pieces(zones, set().union(*grids.values()))
     digests = {grid: _digest(weights) for grid, weights in pieces.weights.items()}
     work = {}
     for file in files:
         weights = {grid: pieces.weights[grid] for grid in sorted(grids[file])}
-        parts = max(int(parts) for *_, parts in headers[file])
+        parts = int(headers[file][0].parts)
         calls = [(file, variables, weights, part, parts) for part in range(parts)]
         work[file] = ((variables, [digests[grid] for grid in weights]), calls)
     sums = cache.results(_sum_part, work, "wind files")
@@ -53,11 +69,18 @@ def sum_over_zones(context: Context, zones: SeaZones, variables: tuple[str, str]
 
 
 def _describe(file: str, variables: tuple[str, str]) -> Records:
-    """The axes of each field, and the number of tasks that should share the file."""
     with open_wind(file, variables) as fields:
         values = sum(field.stored.size for field in fields) if opens_in_place(file) else 0
         parts = max(1, math.ceil(values / _VALUES_PER_TASK))
-        return [(field.lat, field.lon, parts) for field in fields]
+        return [_Header(field.component, field.lat, field.lon, parts) for field in fields]
+
+
+def _require_both_components(headers: dict[str, list[_Header]], variables: tuple[str, str]) -> None:
+    """A file may hold one component only if another file holds the other on the same grid."""
+    held = {(h.grid, int(h.component)): file for file in headers for h in headers[file]}
+    for (grid, component), file in held.items():
+        if (grid, 1 - component) not in held:
+            raise lacking_wind(file, [variables[1 - component]])
 
 
 def _sum_part(
@@ -65,7 +88,8 @@ def _sum_part(
 ) -> Records:
     with open_wind(file, variables) as fields:
         return [
-            _sum_field(field, weights[_grid(field.lat, field.lon)], part, parts) for field in fields
+            _sum_field(field, weights[Grid.from_axes(field.lat, field.lon)], part, parts)
+            for field in fields
         ]
 
 
@@ -82,10 +106,6 @@ def _sum_field(field: WindField, weights: sparse.csr_array, part: int, parts: in
             add_block(values, field.missing, *matrix, total[steps], area[steps])
     total = total * field.scale + area * field.offset
     return WindSums(field.component, field.times[first:last], field.ranks[first:last], total, area)
-
-
-def _grid(lat: NDArray[np.float64], lon: NDArray[np.float64]) -> Grid:
-    return Grid(tuple(lat.tolist()), tuple(lon.tolist()))
 
 
 def _digest(weights: sparse.csr_array) -> str:
@@ -110,7 +130,7 @@ class _Cache:
         entries = {file: self._entry(file, inputs) for file, (inputs, _) in work.items()}
         lacking = {entry: work[file][1] for file, entry in entries.items() if not entry.exists()}
         calls = [call for calls in lacking.values() for call in calls]
-        made = iter(self.context.map(task, calls, label) if calls else [])
+        made = iter(self.context.map(task, calls, label))
         for entry, calls_of_file in lacking.items():
             self._save(entry, [record for _ in calls_of_file for record in next(made)])
         self.used.update(entries.values())

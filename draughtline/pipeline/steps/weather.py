@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from draughtline.errors import InputError, MissingInputError
+from draughtline.errors import MissingInputError
 from draughtline.ingest.land_mask import is_land
 from draughtline.ingest.loads import Load
 from draughtline.pipeline.context import Context, Tables
@@ -25,7 +25,6 @@ def build(context: Context) -> Tables:
         raise MissingInputError("There are no regions to draw sea zones around", "Add a port list.")
     zones = draw_zones(ports, is_land, options)
     by_file, piece_zone = sum_over_zones(context, zones, options.variables)
-    _require_both_components(by_file, options)
     for file, sums in sorted(by_file.items()):
         _account_for(context, file, sums)
     zone_table = zones.table()
@@ -38,14 +37,6 @@ def build(context: Context) -> Tables:
     return {"weather_zones": zone_table, "weather_weeks": means, **tables}
 
 
-def _require_both_components(by_file: dict[str, list[WindSums]], options: WeatherOptions) -> None:
-    held = {int(s.component) for sums in by_file.values() for s in sums}
-    for absent in {0, 1} - held:
-        has, lacks = options.variables[1 - absent], options.variables[absent]
-        remedy = f"Add a file with {lacks}, or check u_variable and v_variable under [weather]."
-        raise InputError(min(by_file), f"it holds {has}, but no weather file holds {lacks}", remedy)
-
-
 def _account_for(context: Context, file: str, sums: list[WindSums]) -> None:
     """A row is a time step. One with no value in any zone is rejected."""
     times = np.unique(np.concatenate([s.times for s in sums]))
@@ -56,8 +47,8 @@ def _account_for(context: Context, file: str, sums: list[WindSums]) -> None:
     context.record(file, load)
     if len(times) > 2 and np.diff(times).min() >= np.timedelta64(28, "D"):
         context.warn(
-            f"{context.shown(file)} has one value a month, which counts for its own day only. Weekly "
-            "instruments need daily or finer wind: see `draughtline fetch era5`."
+            f"{context.shown(file)} has one value a month, which counts for its own day "
+            "only. Weekly instruments need daily or finer wind: see `draughtline fetch era5`."
         )
 
 

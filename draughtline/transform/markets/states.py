@@ -12,7 +12,7 @@ _DETAILS = ["state", "region_id", "destination_region_id", "voyage_number"]
 def week_of(times: pd.Series) -> pd.Series:
     """The Monday 00:00 at or before each time."""
     days = times.dt.floor("D").astype("datetime64[us]")
-    return days - days.dt.weekday * np.timedelta64(1, "D")
+    return days - days.dt.day_of_week * np.timedelta64(1, "D")
 
 
 def ship_weeks(ships: pd.DataFrame, calls: pd.DataFrame, legs: pd.DataFrame) -> pd.DataFrame:

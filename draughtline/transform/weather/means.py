@@ -55,8 +55,8 @@ def weekly_means(
 ) -> pd.DataFrame:
     """The rows of ``weather_weeks``. Days weigh equally, however many steps each has."""
     u, v = (_daily([s for s in sums if s.component == c], piece_zone) for c in (0, 1))
-    days = u.join(v, how="inner", lsuffix="_u", rsuffix="_v").reset_index()
-    days["week_start"] = days["day"] - pd.to_timedelta(days["day"].dt.weekday, "D")
+    days = u.add_suffix("_u").join(v.add_suffix("_v"), how="inner").reset_index()
+    days["week_start"] = days["day"] - pd.to_timedelta(days["day"].dt.day_of_week, "D")
     days["area"] = np.minimum(days["area_u"], days["area_v"])
     weeks = days.groupby(["place", "week_start"], as_index=False).agg(
         u_ms=("wind_u", "mean"),

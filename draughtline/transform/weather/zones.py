@@ -31,6 +31,15 @@ class Grid(NamedTuple):
     lat: tuple[float, ...]
     lon: tuple[float, ...]
 
+    @classmethod
+    def from_axes(cls, lat: Floats, lon: Floats) -> "Grid":
+        return cls(tuple(lat.tolist()), tuple(lon.tolist()))
+
+    def cells(self, lat: Floats, lon: Floats) -> Indices:
+        """The cell that holds each point, counted row after row, or -1. The arguments broadcast."""
+        row, column = _cells_along(np.array(self.lat), lat), _cells_along(np.array(self.lon), lon)
+        return np.where((row >= 0) & (column >= 0), row * len(self.lon) + column, -1)
+
 
 @dataclass(frozen=True)
 class SeaZones:
@@ -133,10 +142,7 @@ def _zone_of(
 
 
 def _cells(zones: SeaZones, grid: Grid) -> Indices:
-    """The grid's cell that holds each point, or -1."""
-    row = _cells_along(np.array(grid.lat), _LAT)[zones.row]
-    column = _cells_along(np.array(grid.lon), _LON)[zones.column]
-    return np.where((row >= 0) & (column >= 0), row * len(grid.lon) + column, -1)
+    return grid.cells(_LAT[:, None], _LON)[zones.row, zones.column]
 
 
 def _cells_along(centres: Floats, points: Floats) -> Indices:
