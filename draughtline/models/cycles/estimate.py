@@ -21,7 +21,9 @@ from draughtline.warehouse.reader import Reader
 
 _METHOD = (
     "Each experiment has as many parameters as targets and is solved, not sampled, so there are "
-    "no standard errors. Nothing is fitted to the table `untargeted`."
+    "no standard errors. Nothing is fitted to the table `untargeted`. It differs from the paper "
+    "mainly through the units of goods and of investment in ships, which the paper leaves open: "
+    "see docs/models/cycles.md."
 )
 
 

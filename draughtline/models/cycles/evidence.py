@@ -1,6 +1,6 @@
 """Where each target and shock comes from: the settings, else the warehouse, else the paper."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple, TypeVar
@@ -78,17 +78,17 @@ class Evidence:
         )
         return Diversion(diverted, self.options.exposed_share, detour)
 
+    def _traffic(self) -> Iterator[tuple[pd.Series, float]]:
+        """Records of the passage, the best first, with the least usual traffic to trust."""
+        if "transits" in self.inputs.series:
+            yield self.inputs.series["transits"], 0.0
+        yield self.inputs.own_transits(), _LEAST_OWN_TRANSITS_A_DAY
+
     def _diverted(self) -> tuple[np.ndarray, str]:
         start = self.options.disruption_start
-        for traffic, least in (
-            (self.inputs.series.get("transits"), 0.0),
-            (self.inputs.own_transits, _LEAST_OWN_TRANSITS_A_DAY),
-        ):
+        for traffic, least in self._traffic():
             measure = partial(observed.diverted_shares, start=start, least_usual=least)
-            if (
-                traffic is not None
-                and (shares := self._tried(traffic, "the Red Sea", measure)) is not None
-            ):
+            if (shares := self._tried(traffic, "the Red Sea", measure)) is not None:
                 return shares, (
                     f"Over the {len(shares)} weeks from {start}, {shares.mean():.0%} of its "
                     f"traffic stays away, from {traffic.name}."

@@ -13,7 +13,7 @@ from draughtline.models.cycles.economy import SHOCKS, UNKNOWNS, Array, Economy
 from draughtline.models.cycles.equations import budget_gaps, flows, residuals, shifts
 from draughtline.models.cycles.outcomes import outcomes
 
-_TOLERANCE = 1e-11
+_TOLERANCE = 1e-10
 _MAX_STEPS = 60
 _STEP_LENGTHS = 0.5 ** np.arange(10)
 _REUSE_GAIN = 0.3  # a factorised Jacobian is kept while each step cuts the error to this share
@@ -36,8 +36,11 @@ class Path:
         index = pd.RangeIndex(1, self.shocks.shape[-1] + 1)
         return pd.DataFrame({name: values[0] for name, values in changes.items()}, index)
 
+    def residuals(self) -> Array:
+        return _stacked(self.economy, self.shocks, self.deviations)
+
     def largest_residual(self) -> float:
-        return float(np.abs(_stacked(self.economy, self.shocks, self.deviations)).max())
+        return float(np.abs(self.residuals()).max())
 
     def walras_residual(self) -> float:
         """The largest gap in the foreign budget constraint, which the solver never sees."""

@@ -1,8 +1,11 @@
 """What the warehouse has for the cycles model. All of it is optional."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from difflib import get_close_matches
+from functools import partial
 from typing import get_args
 
 import pandas as pd
@@ -27,17 +30,6 @@ _PREFERRED = {
     "freight": [rf"^(?=.*{_FREIGHT}).*/({_HEADLINE})", _FREIGHT],
 }
 
-_DAILY_TRANSITS = """
-    SELECT day AS date, count(transits.passage) AS value
-    FROM (
-        SELECT unnest(generate_series(
-            min(transited_at)::DATE, max(transited_at)::DATE, INTERVAL 1 DAY
-        )) AS day
-        FROM transits
-    )
-    LEFT JOIN transits ON transited_at::DATE = day AND passage = 'suez'
-    GROUP BY day ORDER BY day
-"""
 _DETOUR = """
     WITH sailed AS (
         SELECT origin_port_id, destination_port_id, count(*) AS trips FROM trips GROUP BY ALL
@@ -62,8 +54,8 @@ class Inputs:
 
     series: dict[str, pd.Series]
     """By ``Role``."""
-    own_transits: pd.Series
-    """Ships through Suez each day, from the project's AIS."""
+    own_transits: Callable[[], pd.Series]
+    """Ships through Suez each day in the project's AIS. It reads every position, so it waits."""
     detour: float | None
     """The share by which the scenario lengthens the routes that it changes."""
     notes: list[str]
@@ -83,8 +75,8 @@ def load_inputs(warehouse: Reader, options: CyclesOptions) -> Inputs:
                 f"{len(candidates)} series could be {role}, such as {candidates[0]!r}, so none "
                 "was used. `series` under [models.cycles] chooses one."
             )
-    transits = warehouse.query(_DAILY_TRANSITS).set_index("date")["value"]
-    return Inputs(series, transits.rename("table transits"), _detour(warehouse, options), notes)
+    own_transits = partial(_own_transits, warehouse, options.disruption_start)
+    return Inputs(series, own_transits, _detour(warehouse, options), notes)
 
 
 def _candidates(role: Role, ids: list[str], options: CyclesOptions) -> list[str]:
@@ -110,6 +102,14 @@ def _values(warehouse: Reader, series_id: str) -> pd.Series:
         [series_id],
     )
     return rows.set_index("date")["value"].rename(f"series {series_id}")
+
+
+def _own_transits(warehouse: Reader, start: date) -> pd.Series:
+    spans = "SELECT 1 FROM position_files HAVING ?::DATE BETWEEN min(week) AND max(week)"
+    if warehouse.query(spans, [start]).empty:
+        return pd.Series(dtype=float)
+    days = warehouse.query("FROM chokepoint_days WHERE chokepoint = 'suez' ORDER BY day")
+    return days.set_index("day")["transits"].rename("view chokepoint_days")
 
 
 def _detour(warehouse: Reader, options: CyclesOptions) -> float | None:
