@@ -1,7 +1,7 @@
 """One route by sea between two listed ports, whether or not ``sea_distances`` covers them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -15,7 +15,8 @@ from draughtline.pipeline.oceans import load_ocean, survey_for
 from draughtline.spelling import suggestion
 from draughtline.transform.geography.route_options import BASELINE, SeaDistanceOptions
 from draughtline.transform.geography.sea.globe import METRES_PER_NM, Floats
-from draughtline.transform.geography.sea.matrix import port_to_port_nm
+from draughtline.transform.geography.sea.matrix import port_to_port_nm, share_a_river
+from draughtline.transform.geography.sea.ocean import Ocean
 from draughtline.transform.geography.sea.paths import passages_used, split_at_date_line
 from draughtline.warehouse.reader import Reader
 
@@ -81,24 +82,29 @@ def find_route(
         "SELECT port_id, name, country_iso3, locode, lat, lon FROM ports ORDER BY 1"
     )
     ends = ports.set_index("port_id").loc[[_port_id(ports, origin), _port_id(ports, destination)]]
-    names = ends["name"].iloc[0], ends["name"].iloc[1], scenario
-
     survey = survey_for(options, elevation_files, elevation_options or SourceOptions())
-    ocean = load_ocean(survey, scenarios[scenario])
-    limit_m = options.max_connection_nm * METRES_PER_NM
-    start, end = (ocean.approach(port, limit_m) for port in ends[["lat", "lon"]].to_numpy(float))
-    if np.array_equal(start.port, end.port):
-        return Route(*names, 0.0, (), np.array([start.port, end.port]))
-    for name, approach in zip(ends["name"], (start, end), strict=True):
-        if np.isnan(approach.water).any():
-            return Route(*names, obstacle=f"{name} is over {options.max_connection_nm:g} nm inland")
-    afloat = ocean.path(start, end)
-    if afloat is None:
-        return Route(*names, obstacle="every way leads through a closed passage")
-    distance_nm = float(port_to_port_nm(start, [end], ocean.distances_m(start, [end]))[0])
-    return Route(
-        *names, distance_nm, passages_used(afloat), np.vstack([start.port, afloat, end.port])
+    route = Route(ends["name"].iloc[0], ends["name"].iloc[1], scenario)
+    positions = ends[["lat", "lon"]].to_numpy(float)
+    if np.array_equal(*positions):
+        return replace(route, distance_nm=0.0, path=positions)
+    return _sail(
+        route, load_ocean(survey, scenarios[scenario]), positions, options.max_connection_nm
     )
+
+
+def _sail(route: Route, ocean: Ocean, positions: Floats, max_connection_nm: float) -> Route:
+    start, end = (ocean.approach(port, max_connection_nm * METRES_PER_NM) for port in positions)
+    for name, approach in ((route.origin, start), (route.destination, end)):
+        if np.isnan(approach.water).any():
+            return replace(route, obstacle=f"{name} is over {max_connection_nm:g} nm from the sea")
+    afloat, afloat_m = ocean.path(start, end), ocean.distances_m(start, [end])
+    if afloat is None:
+        return replace(route, obstacle="every way leads through a closed passage")
+    route = replace(route, distance_nm=port_to_port_nm(start, [end], afloat_m).item())
+    if share_a_river(start, [end], afloat_m).item():
+        return replace(route, path=positions)
+    path = np.vstack([start.port, afloat, end.port])
+    return replace(route, passages=passages_used(afloat), path=path)
 
 
 def _port_id(ports: pd.DataFrame, spelling: str) -> str:

@@ -93,7 +93,8 @@ class Chart:
 
     def _bits_under(self, line: Line) -> tuple[Cells, Bits]:
         """The byte and the bit of each cell of an unbroken chain along the line."""
-        row, column = np.divmod(self.cell_at(densify(line, self.cell_m / 16)), self.columns)
+        points = densify(line, self.cell_m / 16).round(9)  # lines that share a point share its cell
+        row, column = np.divmod(self.cell_at(points), self.columns)
         corners = row[:-1] * self.columns + column[1:]  # so that no step is diagonal
         cells = np.union1d(row * self.columns + column, corners)
         return cells >> 3, (128 >> (cells & 7)).astype(np.uint8)

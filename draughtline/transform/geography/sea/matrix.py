@@ -7,26 +7,42 @@ from typing import Self
 from zipfile import BadZipFile
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from draughtline.transform.geography.sea import globe
 from draughtline.transform.geography.sea.globe import METRES_PER_NM, Floats
+from draughtline.transform.geography.sea.kernels import Flags
 from draughtline.transform.geography.sea.ocean import Approach
 
 
-def port_to_port_nm(
-    origin: Approach, destinations: Sequence[Approach], afloat_m: ArrayLike
-) -> Floats:
+def port_to_port_nm(origin: Approach, destinations: Sequence[Approach], afloat_m: Floats) -> Floats:
     """Distances between waters, with the ports' connections added, rounded up to 0.1 nm.
 
     The ellipsoid is up to 0.6% shorter than the sphere on which analysts compute great circles,
     so the result is raised to that wherever it would fall below.
     """
-    ports = np.array([end.port for end in destinations]).reshape(-1, 2)
-    waters = np.array([end.water for end in destinations]).reshape(-1, 2)
+    ports, waters = _positions(destinations)
     connections = globe.geodesic_m(origin.port, origin.water) + globe.geodesic_m(ports, waters)
-    metres = np.maximum(connections + afloat_m, globe.great_circle_m(origin.port, ports))
+    along_river = share_a_river(origin, destinations, afloat_m)
+    metres = np.where(along_river, globe.geodesic_m(origin.port, ports), connections + afloat_m)
+    metres = np.maximum(metres, globe.great_circle_m(origin.port, ports))
     return np.ceil(10 * metres / METRES_PER_NM) / 10
+
+
+def share_a_river(origin: Approach, destinations: Sequence[Approach], afloat_m: Floats) -> Flags:
+    """Whether two ports, and their ways out, are nearer to each other than either is to the sea.
+
+    They then lie on water that the chart lacks, and a ship need not go out to sea between them.
+    """
+    ports, waters = _positions(destinations)
+    inland = np.minimum(
+        globe.geodesic_m(origin.port, origin.water), globe.geodesic_m(ports, waters)
+    )
+    return np.maximum(globe.geodesic_m(origin.port, ports), afloat_m) < inland
+
+
+def _positions(approaches: Sequence[Approach]) -> tuple[Floats, Floats]:
+    ports, waters = [end.port for end in approaches], [end.water for end in approaches]
+    return np.reshape(ports, (-1, 2)), np.reshape(waters, (-1, 2))
 
 
 @dataclass
