@@ -68,16 +68,18 @@ class Project:
         scheduler: str | None = None,
         workers: int | None = None,
         publish: bool = True,
+        wait_s: float = 0,
     ) -> Run:
         """Bring the warehouse up to date: the named steps and what they need, or all of it.
 
         ``full`` rebuilds what is not stale too. Without ``publish`` the work is kept for a later
-        run, and the warehouse stays as it is.
+        run, and the warehouse stays as it is. ``wait_s`` is how long to wait for another refresh.
         """
         settings = self.settings
         names = [steps] if isinstance(steps, str) else steps
         pool = self._workers(settings, scheduler, workers)
-        return runner.refresh(self._folder, settings, pool, names, full=full, publish=publish)
+        with self._folder.locked(wait_s):
+            return runner.refresh(self._folder, settings, pool, names, full=full, publish=publish)
 
     def status(self) -> status.Status:
         """What is stale and why, the last runs, and the rows that were left out."""

@@ -2,7 +2,7 @@
 
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -83,7 +83,7 @@ def lane(origin: int, destination: int) -> Lane:
         back = lane(destination, origin)
         return Lane(back.lat[::-1], back.lon[::-1], back.length_nm - back.sailed_nm[::-1])
     start, end = PORTS[origin], PORTS[destination]
-    corners = [(start.lon, start.lat), *_waypoints(start, end), (end.lon, end.lat)]
+    corners = [(start.lon, start.lat), *_waypoints(origin)[destination], (end.lon, end.lat)]
     lon, lat = np.array(corners).T
     lon = np.unwrap(lon, period=360)
     # Straight on the chart between corners, as the network is drawn, in steps short enough to add.
@@ -100,13 +100,19 @@ def write_ports(data: Path) -> None:
     ports.to_csv(data / "ports" / "ports.csv", index=False)
 
 
-def _waypoints(start: Port, end: Port) -> list[tuple[float, float]]:
-    from searoute import searoute
+@cache
+def _waypoints(origin: int) -> list[list[tuple[float, float]]]:
+    """The (lon, lat) of the network's nodes on the way to each port, avoiding the Arctic."""
+    from networkx import single_source_dijkstra_path
+    from searoute import setup_M
 
-    if start == end:
-        return [(start.lon, start.lat)]
-    route = searoute((start.lon, start.lat), (end.lon, end.lat))
-    return [(lon, lat) for lon, lat in route.geometry["coordinates"]]
+    def length(_from: object, _to: object, edge: dict[str, Any]) -> float | None:
+        return None if edge.get("passage") == "northwest" else edge["weight"]
+
+    network = setup_M()
+    nodes = [network.kdtree.query((port.lon, port.lat)) for port in PORTS]
+    paths = single_source_dijkstra_path(network, nodes[origin], weight=length)
+    return [[] if node == nodes[origin] else paths[node] for node in nodes]
 
 
 def _sailed_nm(lat: NDArray[np.float64], lon: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -30,31 +30,30 @@ def refresh(
     full: bool,
     publish: bool,
 ) -> Run:
-    """Bring the named steps, or all, up to date. Each finished step survives a crash."""
+    """Bring the named steps, or all, up to date, under the lock. Finished steps survive a crash."""
     plan = with_upstream(steps)
-    with folder.locked():
-        published = release.what_is_published(folder)  # first: it refuses a newer warehouse
-        run = Run(settings=settings.model_dump_json(exclude_defaults=True))
-        save_run(folder, run)
-        try:
-            state = State(folder, settings, Sources(folder, settings, workers), Builds(folder))
-            with workers:
-                for step in plan:
-                    _bring_up_to_date(state, step, run, workers, full)
-            state.sources.remember()
-            for file in state.sources.postponed:
-                _log.warning("%s is still being copied in; the next run will load it", file)
-            if publish:
-                release.publish(state, plan, run, published)
-            else:
-                run.end("built")
-        except Exception as error:
-            run.error = str(error)
-            run.end("failed")
-            raise
-        finally:
-            with suppress(OSError):  # on a full disk, the error that stopped the run matters more
-                save_run(folder, run)
+    published = release.what_is_published(folder)  # first: it refuses a newer warehouse
+    run = Run(settings=settings.model_dump_json(exclude_defaults=True))
+    save_run(folder, run)
+    try:
+        state = State(folder, settings, Sources(folder, settings, workers), Builds(folder))
+        with workers:
+            for step in plan:
+                _bring_up_to_date(state, step, run, workers, full)
+        state.sources.remember()
+        for file in state.sources.postponed:
+            _log.warning("%s is still being copied in; the next run will load it", file)
+        if publish:
+            release.publish(state, plan, run, published)
+        else:
+            run.end("built")
+    except Exception as error:
+        run.error = str(error)
+        run.end("failed")
+        raise
+    finally:
+        with suppress(OSError):  # on a full disk, the error that stopped the run matters more
+            save_run(folder, run)
     return run
 
 

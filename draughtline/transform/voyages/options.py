@@ -1,11 +1,63 @@
 """Settings for cleaning tracks and building histories."""
 
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
 from draughtline.options import Section
+
+_KNOTS_PER_MPH = 0.868976
+_PAPER = {
+    "stop_below_kn": 5 * _KNOTS_PER_MPH,
+    "move_above_kn": 5 * _KNOTS_PER_MPH,
+    "min_stop_h": 24.0,
+    "port_radius_nm": 250 * _KNOTS_PER_MPH,
+}
 
 
 class PositionOptions(Section):
     """``[positions]``"""
 
+    max_speed_kn: float = Field(50.0, gt=0)
+    """A fix that a ship could only reach faster than this is a jump. After three hours without a
+    fix, three fifths of it applies."""
+
 
 class VoyageOptions(Section):
     """``[voyages]``"""
+
+    preset: Literal["default", "brancaccio"] = "default"
+    """`brancaccio` is the paper's rule: stops of 24 h below 5 mph within 250 miles of the coast,
+    and ballast at 70% of the highest draught. Keys set beside it still win."""
+    ship_types: tuple[str, ...] = ()
+    """Histories only for these types, such as `cargo`, `tanker` or `unknown`. Empty is all."""
+    stop_below_kn: float = Field(1.0, gt=0)
+    """A moving ship has stopped once it is slower than this."""
+    move_above_kn: float = Field(2.0, gt=0)
+    """A stopped ship has moved on once it is faster than this."""
+    min_stop_h: float = Field(0.5, ge=0)
+    """The shortest stop."""
+    min_call_h: float = Field(2.0, ge=0)
+    """The shortest call at a berth. Lower it for ferries. A call at anchor must last longer."""
+    port_radius_nm: float = Field(25.0, gt=0)
+    """A stop further than this from any port is at sea. With `brancaccio`: from the coast."""
+    layup_weeks: float = Field(6.0, gt=0)
+    """A longer stop or call is flagged as a lay-up."""
+    min_load_probability: float = Field(0.7, gt=0.5, le=1)
+    """A trip is `loaded` or `ballast` when that is at least this likely, else `unknown`."""
+
+    @property
+    def as_paper(self) -> bool:
+        return self.preset == "brancaccio"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _apply_preset(cls, given: Any) -> Any:
+        as_paper = isinstance(given, dict) and given.get("preset") == "brancaccio"
+        return _PAPER | given if as_paper else given
+
+    @model_validator(mode="after")
+    def _thresholds_in_order(self) -> Self:
+        if self.move_above_kn < self.stop_below_kn:
+            raise ValueError("move_above_kn must be at least stop_below_kn")
+        return self

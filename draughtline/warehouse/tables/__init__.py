@@ -2,6 +2,8 @@
 
 from draughtline.warehouse.declare import Table, View
 from draughtline.warehouse.tables import (
+    analysis,
+    chokepoints,
     cities,
     estimates,
     fixes,
@@ -29,6 +31,8 @@ SUBJECTS: dict[str, list[Table | View]] = {
         weather,
         series,
         markets,
+        analysis,
+        chokepoints,
         trade,
         shipbuilding,
         estimates,

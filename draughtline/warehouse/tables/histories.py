@@ -176,16 +176,3 @@ PORT_ROLES = Table(
     ],
     notes="Learnt from the draughts of all ships, and used to settle doubtful load states.",
 )
-
-TRANSITS = Table(
-    "transits",
-    step="voyages",
-    grain="passage of a ship through a canal or strait",
-    key=("vessel_id", "passage", "transited_at"),
-    fields=[
-        _SHIP,
-        Field("passage", TEXT, "`suez`, `panama`, `bab_el_mandeb` and so on."),
-        Field("transited_at", TIMESTAMP, "When it came nearest to the middle."),
-    ],
-    notes="A transit made wholly inside a gap in the track is missed.",
-)

@@ -26,8 +26,17 @@ _PARTICULARS = [
     Field("ship_type", TEXT, "`cargo`, `tanker`, `passenger` and so on, or the register's word."),
     Field("length_m", REAL, "Length overall."),
     Field("beam_m", REAL, "Greatest width."),
-    Field("deadweight_t", REAL, "Carrying capacity."),
 ]
+_DEADWEIGHT = Field("deadweight_t", REAL, "Carrying capacity.")
+
+REPORTED_PARTICULARS = Table(
+    "reported_particulars",
+    step="positions",
+    grain="id in the AIS files",
+    key=("vessel_id",),
+    fields=[VESSEL_ID, *_PARTICULARS],
+    notes="The latest value of each that was sent.",
+)
 
 VESSEL_REGISTER = Table(
     "vessel_register",
@@ -37,6 +46,7 @@ VESSEL_REGISTER = Table(
     fields=[
         Field("vessel_id", TEXT, "The ship's id in the AIS files. NULL where only `imo` is given."),
         *_PARTICULARS,
+        _DEADWEIGHT,
         Field("design_draught_m", REAL, "Draught when fully loaded."),
         Field("built_year", INTEGER, "Year of delivery."),
     ],
@@ -50,6 +60,7 @@ VESSELS = Table(
     fields=[
         VESSEL_ID,
         *_PARTICULARS,
+        _DEADWEIGHT,
         Field(
             "deadweight_source",
             TEXT,

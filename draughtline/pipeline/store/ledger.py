@@ -1,0 +1,98 @@
+"""What the store holds: a record for each parsed file and each built week.
+
+Each is written as soon as its work is done, so that a killed run resumes from there.
+"""
+
+import json
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import feather
+
+from draughtline.ingest.loads import Load, RejectedRow
+from draughtline.pipeline.folder import write_whole
+from draughtline.pipeline.store.ships import NO_SHIPS, latest_particulars
+from draughtline.pipeline.store.spill import Slab
+from draughtline.transform.voyages.motion import Records
+from draughtline.transform.voyages.tracks import FIX
+
+_MERGED_AT_ONCE = 16
+
+
+@dataclass
+class ParsedFile:
+    load: Load
+    """Before duplicates and jumps are known."""
+    slabs: list[Slab]
+    """They give the rows in each week, also once the spill itself is gone."""
+
+
+@dataclass
+class BuiltWeek:
+    digest: str
+    file_ids: list[int]
+    cells: list[tuple[str, int, int]]
+    """By bucket: name, fixes and spells."""
+    rejected: list[tuple[int, str, int, list[str]]]
+    tails_hex: str
+
+    @property
+    def tails(self) -> Records:
+        return np.frombuffer(bytes.fromhex(self.tails_hex), FIX)
+
+
+class Ledger:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self.files: dict[int, ParsedFile] = {}
+        for file in folder.glob("file-*.json"):
+            record = json.loads(file.read_bytes())
+            load = Load(**record["load"])
+            load.rejected = Counter(load.rejected)
+            load.samples = [RejectedRow(*sample) for sample in load.samples]
+            self.files[int(file.stem[5:])] = ParsedFile(load, [Slab(*s) for s in record["slabs"]])
+        self.weeks = {
+            int(file.stem[5:]): BuiltWeek(**json.loads(file.read_bytes()))
+            for file in folder.glob("week-*.json")
+        }
+
+    def add_file(self, file_id: int, parsed: ParsedFile, ships: pa.Table) -> None:
+        self._write_ships(f"file-{file_id}", ships)
+        record = {"load": vars(parsed.load), "slabs": parsed.slabs}
+        write_whole(self._folder / f"file-{file_id}.json", json.dumps(record))
+        self.files[file_id] = parsed
+
+    def add_week(self, week: int, built: BuiltWeek) -> None:
+        write_whole(self._folder / f"week-{week}.json", json.dumps(asdict(built)))
+        self.weeks[week] = built
+
+    def keep_only(self, file_ids: Collection[int], weeks: Collection[int]) -> None:
+        gone = [f"file-{file_id}" for file_id in self.files if file_id not in file_ids]
+        gone += [f"week-{week}" for week in self.weeks if week not in weeks]
+        for stem in gone:
+            for suffix in (".json", ".arrow"):
+                (self._folder / stem).with_suffix(suffix).unlink(missing_ok=True)
+
+    def ships(self, file_ids: Collection[int]) -> pa.Table:
+        """The ships of these files. Where files were only added, the last answer is built on."""
+        merged, covered = NO_SHIPS, set()
+        if (self._folder / "all.arrow").exists():
+            earlier = feather.read_table(self._folder / "all.arrow", memory_map=False)
+            covers = set(json.loads(earlier.schema.metadata[b"files"]))
+            if covers <= set(file_ids):
+                merged, covered = earlier, covers
+        pending = [self._folder / f"file-{n}.arrow" for n in file_ids if n not in covered]
+        for first in range(0, len(pending), _MERGED_AT_ONCE):
+            more = map(feather.read_table, pending[first : first + _MERGED_AT_ONCE])
+            merged = latest_particulars([merged, *more])
+        self._write_ships("all", merged.replace_schema_metadata({"files": json.dumps([*file_ids])}))
+        return merged
+
+    def _write_ships(self, stem: str, ships: pa.Table) -> None:
+        partial = self._folder / "partial.arrow"
+        feather.write_feather(ships, partial)
+        partial.replace(self._folder / f"{stem}.arrow")

@@ -1,0 +1,109 @@
+"""The first pass: parse a part of a file, and set its rows aside by week and shard.
+
+A spill file holds one *slab* for each week: where each shard's rows begin, then the rows as they
+lie in memory. Any bucket of any week is therefore one range of bytes, however the input was
+ordered.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from draughtline.ingest.ais.reader import AisPlan, read_part
+from draughtline.ingest.loads import Load
+from draughtline.pipeline.store.layout import SHARDS, Store, shard_of, ship_keys, week_of
+from draughtline.pipeline.store.ships import NO_SHIPS, latest_particulars
+from draughtline.transform.voyages.motion import Records, kernel
+from draughtline.transform.voyages.tracks import FIX
+
+_INDEX_BYTES = 8 * (SHARDS + 1)
+_COLUMNS = {
+    "time": "observed_at",
+    "lat": "lat",
+    "lon": "lon",
+    "speed": "speed_kn",
+    "draught": "draught_m",
+    "status": "nav_status",
+}
+
+
+class Slab(NamedTuple):
+    week: int
+    name: str
+    offset: int
+    rows: int
+
+
+class Spilled(NamedTuple):
+    slabs: list[Slab]
+    load: Load
+    ships: pa.Table
+    """The latest particulars, with a row whose ``particular`` is ``id`` for every ship."""
+
+
+def spill_part(plan: AisPlan, number: int, store: Store, file_id: int) -> Spilled:
+    slabs, load, ships = [], Load(), NO_SHIPS
+    for count, batch in enumerate(read_part(plan, plan.parts[number])):
+        load.add(batch.load)
+        if batch.rows.num_rows:
+            ids = batch.rows["vessel_id"].unify_dictionaries().combine_chunks()
+            fixes = _as_records(batch.rows, ids, derive_speed=not plan.has_speed)
+            slabs += _write(fixes, store, f"spill/{file_id:016x}/{number}-{count}")
+            ships = latest_particulars([ships, batch.ships], ids.dictionary)
+        else:
+            ships = latest_particulars([ships, batch.ships])
+    return Spilled(slabs, load, ships)
+
+
+def read_slab(store: Store, slab: Slab, shards: range) -> Records:
+    with store.open(slab.name) as stream:
+        stream.seek(slab.offset)
+        index = np.frombuffer(stream.read(_INDEX_BYTES), np.int64)
+        first, end = (int(index[shard]) * FIX.itemsize for shard in (shards.start, shards.stop))
+        stream.seek(slab.offset + _INDEX_BYTES + first)
+        return np.frombuffer(stream.read(end - first) if end > first else b"", FIX)
+
+
+def fill_records(rows: pa.Table) -> Records:
+    """Fixes with the columns that an AIS batch and the store's Parquet have in common."""
+    fixes = np.zeros(rows.num_rows, FIX)
+    for field, column in _COLUMNS.items():
+        fixes[field] = rows[column].to_numpy()
+    return fixes
+
+
+def _as_records(rows: pa.Table, ids: pa.DictionaryArray, derive_speed: bool) -> Records:
+    fixes = fill_records(rows)
+    fixes["ship"] = ship_keys(ids.dictionary.to_pylist())[ids.indices.to_numpy()]
+    fixes["derive_speed"] = derive_speed
+    return fixes
+
+
+def _write(fixes: Records, store: Store, name: str) -> list[Slab]:
+    week = week_of(fixes["time"])
+    first_week = int(week.min())
+    cell = (week - first_week) * SHARDS + shard_of(fixes["ship"])
+    counts = np.bincount(cell, minlength=(int(week.max()) - first_week + 1) * SHARDS)
+    starts = np.concatenate([[0], counts.cumsum()])
+    ordered = _scatter(fixes, cell, starts.copy())
+    slabs, offset = [], 0
+    with store.create(name) as stream:
+        for n in np.flatnonzero(np.diff(starts[::SHARDS])).tolist():
+            index = starts[n * SHARDS : (n + 1) * SHARDS + 1]
+            rows = ordered[index[0] : index[-1]]
+            stream.write((index - index[0]).tobytes())
+            stream.write(rows.view(np.uint8).data)
+            slabs.append(Slab(first_week + n, name, offset, len(rows)))
+            offset += _INDEX_BYTES + rows.nbytes
+    return slabs
+
+
+@kernel
+def _scatter(fixes: Records, cell: NDArray[np.int64], free: NDArray[np.int64]) -> Records:
+    ordered = np.empty_like(fixes)
+    for i in range(len(fixes)):
+        ordered[free[cell[i]]] = fixes[i]
+        free[cell[i]] += 1
+    return ordered

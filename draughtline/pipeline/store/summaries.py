@@ -1,0 +1,54 @@
+"""The third pass: the histories of one group of ships, from their spells in every week."""
+
+from collections.abc import Sequence
+from io import BytesIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from draughtline.pipeline.store.layout import Store, summary_of, within
+from draughtline.transform.voyages.draughts import CLAIM
+from draughtline.transform.voyages.histories import Histories, trace_histories
+from draughtline.transform.voyages.options import VoyageOptions
+from draughtline.transform.voyages.spells import SPELL
+
+
+def trace_group(
+    store: Store,
+    cells: Sequence[str],
+    shards: range,
+    ports: NDArray[np.float64],
+    options: VoyageOptions,
+    max_speed_kn: float,
+) -> Histories:
+    """``cells`` are those that hold any of the shards, in order of week."""
+    numbers: dict[str, int] = {}
+    spells, claims = [np.empty(0, np.uint8)], [np.empty(0, np.uint8)]
+    for cell in cells:
+        with store.open(summary_of(cell)) as stream:
+            summary = np.load(BytesIO(stream.read()))
+        ids, ours = summary["ids"], within(shards, summary["keys"])
+        number = np.full(len(ids), -1)
+        number[ours] = [numbers.setdefault(id_, len(numbers)) for id_ in ids[ours].tolist()]
+        for parts, name, layout in ((spells, "spells", SPELL), (claims, "claims", CLAIM)):
+            records = summary[name].view(layout)
+            records = records[ours[records["ship"]]]
+            records["ship"] = number[records["ship"]]
+            parts.append(records.view(np.uint8))
+    return trace_histories(
+        np.array(list(numbers), str),
+        np.concatenate(spells).view(SPELL),
+        np.concatenate(claims).view(CLAIM),
+        ports,
+        options,
+        max_speed_kn,
+        _near_land,
+    )
+
+
+def _near_land(
+    lat: NDArray[np.float64], lon: NDArray[np.float64], miles: float
+) -> NDArray[np.bool_]:
+    from draughtline.ingest.coasts import near_land
+
+    return near_land(lat, lon, miles)

@@ -1,0 +1,130 @@
+"""Whether each passage was loaded: a hidden chain of states along each ship's calls.
+
+Two things bear on a passage's state: its draught against the ship's levels, and what ships do at
+the ports at both ends. Expectation-maximisation learns the second from the first, along with how
+often each crew leaves its draught unchanged when the cargo has changed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from draughtline.transform.voyages.motion import Records, group_bounds, kernel
+
+Floats = NDArray[np.float64]
+
+_ROUNDS = 12
+_MISREAD = 0.04  # the chance that a new draught describes some other passage
+_USUAL_NEGLECT, _NEGLECT_WEIGHT = 0.15, 2.0
+# Prior counts of (arrives, leaves), with 0 for ballast: cargo seldom moves without a berth.
+_PRIOR = np.array([[[1.0, 0.1], [0.1, 1.0]], [[0.25, 0.25], [0.25, 0.25]]])
+_PAPER_BALLAST_SHARE = 0.7
+
+
+class Loads(NamedTuple):
+    """By call, the chance that the ship arrived loaded and left loaded; NaN if no evidence."""
+
+    arrives: Floats
+    leaves: Floats
+    draught_says: Floats
+    """That of leaving loaded, going by the draught alone."""
+    port_roles: pd.DataFrame
+
+
+def infer_loads(
+    calls: pd.DataFrame, inward: Records, outward: Records, ships: pd.DataFrame
+) -> Loads:
+    """``ships`` has the levels, indexed by the ``ship`` of ``calls``."""
+    own = ships.loc[calls["ship"]]
+    bounds = group_bounds(calls["ship"].to_numpy())
+    ship = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+    first_says = _draught_says(inward["draught"], own)[bounds[:-1]]
+    says = _draught_says(outward["draught"], own)
+    seen, repeated = (
+        ~np.isnan(outward["draught"]) & ~np.isnan(inward["draught"]),
+        outward["repeated"],
+    )
+    ports, port = np.unique(calls["port"].to_numpy(), return_inverse=True)
+    place = 2 * port + calls["has_berth"].to_numpy()
+    prior = np.tile(_PRIOR, (len(ports), 1, 1))
+    habits, neglect = prior, np.full(len(first_says), _USUAL_NEGLECT)
+    for _ in range(_ROUNDS):
+        # An unchanged draught says only that the cargo is probably unchanged too.
+        factors = habits[place] * np.where(repeated, 0.5, [1 - says, says]).T[:, None, :]
+        factors[:, [0, 1], [1, 0]] *= np.where(repeated, neglect[ship], 1)[:, None]
+        joint = _smooth(factors, first_says, bounds)
+        counts = [np.bincount(place, cell, len(prior)) for cell in joint.reshape(-1, 4).T]
+        habits = prior + np.stack(counts, axis=1).reshape(-1, 2, 2)
+        changed = (joint[:, 0, 1] + joint[:, 1, 0]) * seen
+        neglected = np.bincount(ship, changed * repeated) + _USUAL_NEGLECT * _NEGLECT_WEIGHT
+        neglect = neglected / (np.bincount(ship, changed) + _NEGLECT_WEIGHT)
+    arrives, leaves = (_or_nan(p) for p in (joint[:, 1].sum(axis=1), joint[:, :, 1].sum(axis=1)))
+    return Loads(arrives, leaves, says, _port_roles(calls, ports, habits - prior))
+
+
+def loads_as_paper(
+    calls: pd.DataFrame, inward: Records, outward: Records, ships: pd.DataFrame
+) -> Loads:
+    """The draught at sea, else in the stops on either side, against 70% of the ship's highest."""
+    highest = ships["highest"].loc[calls["ship"]].to_numpy()
+    states = []
+    for readings in (inward, outward):
+        for fallback in ("on_arrival", "on_departure", "at_sea"):
+            known = ~np.isnan(readings[fallback])
+            readings["draught"][known] = readings[fallback][known]
+        loaded = readings["draught"] > _PAPER_BALLAST_SHARE * highest + 1e-9
+        states.append(np.where(np.isnan(readings["draught"]), np.nan, loaded))
+    ports = np.unique(calls["port"].to_numpy())
+    roles = _port_roles(calls, ports, np.zeros((2 * len(ports), 2, 2)))
+    return Loads(states[0], states[1], states[1], roles)
+
+
+def _draught_says(draught: Floats, ships: pd.DataFrame) -> Floats:
+    """The chance of being loaded, with log draught normal around either level; 0.5 if unread."""
+    low, high = (np.log(ships[level].to_numpy()) for level in ("ballast", "loaded"))
+    odds = (high - low) * (np.log(draught) - (low + high) / 2) / ships["spread"].to_numpy() ** 2
+    return 0.5 + (0.5 - _MISREAD) * np.tanh(np.nan_to_num(odds) / 2)
+
+
+@kernel
+def _smooth(factors: Floats, first_says: Floats, bounds: NDArray[np.int64]) -> Floats:
+    """Forward-backward: for each call, the joint chance of the states before and after it."""
+    joint = np.empty_like(factors)
+    for ship in range(len(bounds) - 1):
+        loaded = first_says[ship]
+        for call in range(bounds[ship], bounds[ship + 1]):
+            for after in range(2):
+                joint[call, 0, after] = (1 - loaded) * factors[call, 0, after]
+                joint[call, 1, after] = loaded * factors[call, 1, after]
+            leaves = joint[call, 0, 1] + joint[call, 1, 1]
+            loaded = leaves / (leaves + joint[call, 0, 0] + joint[call, 1, 0])
+        for call in range(bounds[ship + 1] - 1, bounds[ship] - 1, -1):
+            for after in range(2):
+                scale = (loaded if after else 1 - loaded) / max(
+                    joint[call, 0, after] + joint[call, 1, after], 1e-300
+                )
+                joint[call, 0, after] *= scale
+                joint[call, 1, after] *= scale
+            loaded = min(1.0, joint[call, 1, 0] + joint[call, 1, 1])
+    return joint
+
+
+def _or_nan(chance: Floats) -> Floats:
+    chance = chance.round(3)
+    return np.where(chance == 0.5, np.nan, chance)
+
+
+def _port_roles(calls: pd.DataFrame, ports: NDArray[np.int64], counts: Floats) -> pd.DataFrame:
+    both = counts[::2] + counts[1::2]
+    arrivals = both.sum(axis=2)
+    arrivals[arrivals < 1] = np.nan
+    return pd.DataFrame(
+        {
+            "port": ports,
+            "calls": calls["port"].value_counts().loc[ports].to_numpy(),
+            "load_share": (both[:, 0, 1] / arrivals[:, 0]).round(3),
+            "discharge_share": (both[:, 1, 0] / arrivals[:, 1]).round(3),
+        }
+    )

@@ -1,0 +1,72 @@
+"""Distance, time and reach: the arithmetic that the compiled kernels share."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+kernel = njit(cache=True, nogil=True)
+
+Records: TypeAlias = NDArray[Any]
+"""A structured array. Times in one are microseconds since 1970."""
+Record: TypeAlias = Any
+
+HOUR = 3_600_000_000
+_EARTH_RADIUS_NM = 3440.065
+_NM_PER_DEGREE = math.radians(_EARTH_RADIUS_NM)
+_SLACK_NM = 1.0  # clocks that round to the minute, and GPS noise
+_SPRINT_H = 3.0
+_SUSTAINED_SHARE = 0.6
+
+
+def record_type(**fields: str) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+@kernel
+def wrapped(degrees: float) -> float:
+    """The same longitude, or difference of longitudes, between -180 and 180."""
+    return degrees - 360 * math.floor(degrees / 360 + 0.5)
+
+
+@kernel
+def distance_nm(lat: float, lon: float, to_lat: float, to_lon: float) -> float:
+    """The great circle. Within half a degree the plane is as good, and much quicker."""
+    north, east = to_lat - lat, wrapped(to_lon - lon)
+    if abs(north) < 0.5 and abs(east) < 0.5:
+        east *= math.cos(math.radians(lat + north / 2))
+        return _NM_PER_DEGREE * math.sqrt(north * north + east * east)
+    across = math.cos(math.radians(lat)) * math.cos(math.radians(to_lat))
+    half = math.sin(math.radians(north) / 2) ** 2 + across * math.sin(math.radians(east) / 2) ** 2
+    return 2 * _EARTH_RADIUS_NM * math.asin(min(1.0, math.sqrt(half)))
+
+
+@kernel
+def distances_nm(
+    lat: NDArray[Any], lon: NDArray[Any], to_lat: NDArray[Any], to_lon: NDArray[Any]
+) -> NDArray[np.float64]:
+    distances = np.empty(len(lat))
+    for i in range(len(lat)):
+        distances[i] = distance_nm(lat[i], lon[i], to_lat[i], to_lon[i])
+    return distances
+
+
+@kernel
+def apart_nm(one: Record, other: Record) -> float:
+    return distance_nm(one.lat, one.lon, other.lat, other.lon)
+
+
+@kernel
+def reach_nm(hours: float, max_speed_kn: float) -> float:
+    """How far a ship can get in the time."""
+    sprint = min(hours, _SPRINT_H)
+    return _SLACK_NM + max_speed_kn * (sprint + _SUSTAINED_SHARE * (hours - sprint))
+
+
+def group_bounds(keys: NDArray[Any]) -> NDArray[np.int64]:
+    """Where each run of equal keys starts, and where the last one ends."""
+    if not len(keys):
+        return np.zeros(1, np.int64)
+    return np.concatenate([[0], np.flatnonzero(keys[1:] != keys[:-1]) + 1, [len(keys)]])

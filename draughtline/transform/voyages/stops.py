@@ -1,0 +1,286 @@
+"""From spells to stops, counting the time that sailing cannot explain as evidence."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from draughtline.transform.voyages.motion import (
+    HOUR,
+    Record,
+    Records,
+    distance_nm,
+    group_bounds,
+    kernel,
+    reach_nm,
+    record_type,
+    wrapped,
+)
+from draughtline.transform.voyages.options import VoyageOptions
+from draughtline.transform.voyages.spells import SPELL, SWING_NM, SpellRules, stayed_put
+from draughtline.transform.voyages.week import spell_rules
+
+STOP = record_type(
+    ship="i8",
+    start="i8",
+    end="i8",
+    lat="f8",
+    lon="f8",
+    port="i8",  # the nearest
+    port_nm="f8",
+    possible_h="f8",  # the longest that it can have lasted, given the fixes around it
+    unseen_h="f8",
+    sailed_before_nm="f8",  # since the stop before
+    gap_before_h="f8",
+    still_h="f4",
+    swung_h="f4",
+    fixes="i4",
+    moored="i4",
+    anchored="i4",
+    jumped_before="?",  # no ship could have come here from the stop before
+    open_start="?",
+    open_end="?",
+)
+HARBOUR_NM = 3.0
+"""A ship that stops this close to a port's listed position is in the harbour."""
+LONGEST_SILENCE_H = 7 * 24.0
+"""A ship unaccounted for longer than this may have been anywhere."""
+
+_DETOUR = 1.15  # sea miles for each great-circle mile
+_WIDE_DETOUR = 1.35  # assumed before silence alone is believed
+_MANOEUVRE_H = 0.5
+_SILENT_STOP_H = 6.0
+_LOCAL_NM = 100.0
+_USUAL_STAY_H = 24.0
+_USUAL_CRUISE_KN = 12.0
+
+
+class _Rules(NamedTuple):
+    spells: SpellRules
+    min_stop_h: float
+    port_radius_nm: float
+    max_speed_kn: float
+
+
+def find_stops(
+    spells: Records, ports: NDArray[np.float64], options: VoyageOptions, max_speed_kn: float
+) -> Records:
+    """The stops in spells ordered by ship and time. ``ports`` has (lat, lon), ordered by lat."""
+    rules = _Rules(spell_rules(options), options.min_stop_h, options.port_radius_nm, max_speed_kn)
+    spells = _joined(spells, rules.spells)
+    return _walk(spells, group_bounds(spells["ship"]), ports, rules)
+
+
+@kernel
+def _joined(spells: Records, rules: SpellRules) -> Records:
+    """Rests at one place made one, across the end of a week or a moment of apparent motion."""
+    joined = np.empty(len(spells), SPELL)
+    count = 0
+    for i in range(len(spells)):
+        spell, rest = spells[i], count - 1
+        if count > 1 and not joined[rest].stopped and joined[rest].sailed_nm < SWING_NM:
+            went_nowhere = _leg(joined[rest - 1], joined[rest])[0] < SWING_NM
+            rest -= went_nowhere and rules.trust_reported_speed
+        if count and spell.stopped and joined[rest].stopped and joined[rest].ship == spell.ship:
+            leg, hours = _leg(joined[rest], spell)
+            if stayed_put(leg, hours, min(joined[rest].speed, spell.speed), rules):
+                _absorb(joined[rest], spell, leg, hours)
+                count = rest + 1
+                continue
+        joined[count] = spell
+        count += 1
+    return joined[:count]
+
+
+@kernel
+def _leg(spell: Record, later: Record) -> tuple[float, float]:
+    """Miles and hours from the end of one spell to the start of another."""
+    leg = distance_nm(spell.last_lat, spell.last_lon, later.first_lat, later.first_lon)
+    return leg, (later.start - spell.end) / HOUR
+
+
+@kernel
+def _absorb(spell: Record, later: Record, leg_nm: float, hours: float) -> None:
+    share = later.fixes / (spell.fixes + later.fixes)
+    spell.lat += share * (later.lat - spell.lat)
+    spell.lon = wrapped(spell.lon + share * wrapped(later.lon - spell.lon))
+    spell.speed += share * (later.speed - spell.speed)
+    spell.end, spell.last_lat, spell.last_lon = later.end, later.last_lat, later.last_lon
+    spell.sailed_nm += leg_nm + later.sailed_nm
+    spell.longest_gap_h = max(spell.longest_gap_h, later.longest_gap_h, hours)
+    spell.fixes += later.fixes
+    spell.moored += later.moored
+    spell.anchored += later.anchored
+    spell.still_h += later.still_h
+    spell.swung_h += later.swung_h
+
+
+@kernel
+def _walk(
+    spells: Records, bounds: NDArray[np.int64], ports: NDArray[np.float64], rules: _Rules
+) -> Records:
+    stops = np.zeros(2 * len(spells) + 1, STOP)
+    count = 0
+    for ship in range(len(bounds) - 1):
+        own = spells[bounds[ship] : bounds[ship + 1]]
+        cruise_kn = _cruising_speed(own)
+        stop = stops[count]  # the next one, which gathers the way there
+        stop.sailed_before_nm, stop.gap_before_h, stop.jumped_before = 0, 0, False
+        for i in range(len(own)):
+            spell = own[i]
+            if i:
+                leg, hours = _leg(own[i - 1], spell)
+                stop.gap_before_h = max(stop.gap_before_h, hours)
+                if leg > reach_nm(hours, rules.max_speed_kn):
+                    stop.jumped_before = True
+                elif _silent_stop(stop, own[i - 1], spell, cruise_kn, ports, rules):
+                    last, first = own[i - 1], spell
+                    stop.sailed_before_nm += distance_nm(
+                        last.last_lat, last.last_lon, stop.lat, stop.lon
+                    )
+                    leg = distance_nm(stop.lat, stop.lon, first.first_lat, first.first_lon)
+                    count += 1
+                    stop = stops[count]
+                    stop.gap_before_h = hours
+                stop.sailed_before_nm += leg
+            if spell.stopped and _seen_stop(stop, own, i, cruise_kn, ports, rules):
+                count += 1
+                stop = stops[count]
+            else:
+                stop.sailed_before_nm += spell.sailed_nm
+                stop.gap_before_h = max(stop.gap_before_h, spell.longest_gap_h)
+    return stops[:count].copy()
+
+
+@kernel
+def _cruising_speed(spells: Records) -> float:
+    miles, hours = _USUAL_CRUISE_KN, 1.0
+    for spell in spells:
+        duration = (spell.end - spell.start) / HOUR
+        if spell.sailed_nm > 6 * duration:
+            miles, hours = miles + spell.sailed_nm, hours + duration
+        elif not duration and spell.speed > 6:
+            miles, hours = miles + spell.speed, hours + 1
+    return miles / hours
+
+
+@kernel
+def _seen_stop(
+    stop: Record,
+    spells: Records,
+    i: int,
+    cruise_kn: float,
+    ports: NDArray[np.float64],
+    rules: _Rules,
+) -> bool:
+    """Fill in the stop for a spell of rest, unless it is too short to be one."""
+    spell = spells[i]
+    seen_h = (spell.end - spell.start) / HOUR
+    open_start, open_end = i == 0, i == len(spells) - 1
+    before = after = could_before = could_after = 0.0
+    if rules.spells.trust_reported_speed:
+        if not open_start:
+            before, could_before = _idle_time(spells[i - 1], spell, seen_h, cruise_kn)
+        if not open_end:
+            after, could_after = _idle_time(spell, spells[i + 1], seen_h, cruise_kn)
+    port, port_nm = _nearest_port(ports, spell.lat, spell.lon)
+    possible_h = seen_h + could_before + could_after
+    long_enough = (
+        possible_h if port_nm < HARBOUR_NM else seen_h + before + after
+    ) >= rules.min_stop_h
+    if not (long_enough or ((open_start or open_end) and rules.spells.trust_reported_speed)):
+        return False
+    stop.ship, stop.lat, stop.lon = spell.ship, spell.lat, spell.lon
+    stop.start, stop.end = spell.start - _whole_seconds(before), spell.end + _whole_seconds(after)
+    stop.port, stop.port_nm, stop.possible_h = port, port_nm, possible_h
+    stop.unseen_h = before + after + (spell.longest_gap_h > _SILENT_STOP_H) * spell.longest_gap_h
+    stop.fixes, stop.moored, stop.anchored = spell.fixes, spell.moored, spell.anchored
+    stop.still_h, stop.swung_h = spell.still_h, spell.swung_h
+    stop.open_start, stop.open_end = open_start, open_end
+    return True
+
+
+@kernel
+def _idle_time(
+    spell: Record, later: Record, seen_h: float, cruise_kn: float
+) -> tuple[float, float]:
+    """Of the gap between two spells, the hours that a stop beside it probably and possibly took."""
+    leg, hours = _leg(spell, later)
+    idle = max(0.0, hours - _MANOEUVRE_H - _DETOUR * leg / cruise_kn)
+    if spell.stopped and later.stopped:
+        idle /= 2
+    if leg > _LOCAL_NM or idle > LONGEST_SILENCE_H:  # the time may have gone anywhere on the way
+        idle = min(idle, max(0.0, _USUAL_STAY_H - seen_h) / 2)
+    return idle, max(0.0, hours - leg / (1.25 * cruise_kn))
+
+
+@kernel
+def _silent_stop(
+    stop: Record,
+    spell: Record,
+    later: Record,
+    cruise_kn: float,
+    ports: NDArray[np.float64],
+    rules: _Rules,
+) -> bool:
+    """Fill in the stop that a gap between two moving spells hides, if it must hide one.
+
+    It is at a port where one end of the gap is in that port's approaches, or both are in its
+    waters. It is at sea where the ship came back to life about where it fell silent.
+    """
+    leg, hours = _leg(spell, later)
+    spare_h = hours - _WIDE_DETOUR * leg / cruise_kn
+    if spell.stopped or later.stopped or not rules.spells.trust_reported_speed:
+        return False
+    if not _SILENT_STOP_H / 2 <= spare_h <= LONGEST_SILENCE_H:
+        return False
+    port, near_nm = _nearest_port(ports, spell.last_lat, spell.last_lon)
+    other, other_nm = _nearest_port(ports, later.first_lat, later.first_lon)
+    port, near_nm = (other, other_nm) if other_nm < near_nm else (port, near_nm)
+    lat, lon = ports[port, 0], ports[port, 1]
+    way_in = distance_nm(spell.last_lat, spell.last_lon, lat, lon)
+    way_out = distance_nm(lat, lon, later.first_lat, later.first_lon)
+    in_reach = near_nm <= rules.port_radius_nm / 2 or way_in + way_out <= 4 * rules.port_radius_nm
+    needed_h = _SILENT_STOP_H / (2 if near_nm < HARBOUR_NM else 1)
+    if in_reach and hours - _WIDE_DETOUR * (way_in + way_out) / cruise_kn >= needed_h:
+        near_nm = 0.0
+    elif spare_h >= _SILENT_STOP_H and leg <= rules.spells.move_above_kn * min(hours, 24.0):
+        lat = (spell.last_lat + later.first_lat) / 2
+        lon = wrapped(spell.last_lon + wrapped(later.first_lon - spell.last_lon) / 2)
+        port, near_nm = _nearest_port(ports, lat, lon)
+        way_in = way_out = leg / 2
+    else:
+        return False
+    stop.ship, stop.lat, stop.lon, stop.port, stop.port_nm = spell.ship, lat, lon, port, near_nm
+    stop.start = spell.end + _whole_seconds(_DETOUR * way_in / cruise_kn)
+    stop.end = later.start - _whole_seconds(_DETOUR * way_out / cruise_kn)
+    stop.possible_h = stop.unseen_h = (stop.end - stop.start) / HOUR
+    return True
+
+
+@kernel
+def _nearest_port(ports: NDArray[np.float64], lat: float, lon: float) -> tuple[int, float]:
+    """Searches outward until the difference in latitude alone is too great."""
+    start, end = 0, len(ports)
+    while start < end:
+        middle = (start + end) // 2
+        start, end = (middle + 1, end) if ports[middle, 0] < lat else (start, middle)
+    best, best_nm = 0, np.inf
+    north, south = start, start - 1
+    while north < len(ports) or south >= 0:
+        go_north = south < 0 or (
+            north < len(ports) and ports[north, 0] - lat < lat - ports[south, 0]
+        )
+        port = north if go_north else south
+        north, south = north + go_north, south - (not go_north)
+        if 60 * abs(ports[port, 0] - lat) > best_nm:
+            break
+        miles = distance_nm(lat, lon, ports[port, 0], ports[port, 1])
+        if miles < best_nm:
+            best, best_nm = port, miles
+    return best, best_nm
+
+
+@kernel
+def _whole_seconds(hours: float) -> int:
+    return int(hours * 3600) * 1_000_000

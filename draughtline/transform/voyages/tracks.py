@@ -1,0 +1,266 @@
+"""Telling a ship's fixes from duplicates, from jumps, and from another ship with the same id.
+
+Among the fixes sent under one id, the track is the heaviest chain in which each fix can be
+reached from the one before. What is left is a second ship if it makes a lasting track far from
+the first, and jumps otherwise. Judging chains rather than single legs means that one wrong fix,
+even the first, never costs the good ones after it.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from draughtline.transform.voyages.motion import (
+    HOUR,
+    Record,
+    Records,
+    apart_nm,
+    group_bounds,
+    kernel,
+    reach_nm,
+    record_type,
+)
+
+FIX = record_type(
+    ship="u8",
+    time="i8",
+    lat="f8",  # NaN on a row that has only a draught
+    lon="f8",
+    speed="f4",
+    draught="f4",
+    source="i4",  # the file; of identical rows, the one from the lowest is kept
+    status="i1",
+    derive_speed="?",  # the file has no speed column
+    track="u1",  # which of the ships that share the id, from 0
+    fate="u1",
+)
+KEPT, NO_POSITION, DUPLICATE, JUMP = range(4)
+MOST_TRACKS = 16
+
+_HEADS = 32  # chain ends kept in play
+_FULL_WEIGHT = HOUR // 6  # fixes closer together count for less, so a dense burst cannot win
+_OTHER_SHIP_FIXES = 10
+_OTHER_SHIP_SPAN = 6 * HOUR
+_OTHER_SHIP_APART_NM = 100.0
+
+
+def in_order(fixes: Records) -> Records:
+    """One week's fixes, by ship and time, in an order that depends on their content alone."""
+    if not len(fixes):
+        return fixes
+    since_first = fixes["time"] - fixes["time"].min()  # a week is under 2**40 microseconds
+    return _gather(fixes, np.argsort(fixes["ship"].view(np.int64) << 40 | since_first))
+
+
+def assign_tracks(fixes: Records, tails: Records, max_speed_kn: float) -> None:
+    """Set the ``fate`` and ``track`` of ordered fixes.
+
+    ``tails`` holds the last fixes of each track before this week, ordered by ship.
+    """
+    bounds = group_bounds(fixes["ship"])
+    ships = fixes["ship"][bounds[:-1]]
+    first, last = (np.searchsorted(tails["ship"], ships, side) for side in ("left", "right"))
+    _assign_all(fixes, bounds, tails, first, last, max_speed_kn)
+
+
+@kernel
+def _gather(fixes: Records, order: NDArray[np.int64]) -> Records:
+    """The fixes in ``order``, with each run of equal ship and time put in order by Shell sort."""
+    ordered = np.empty_like(fixes)
+    start = 0
+    while start < len(order):
+        end, lead = start + 1, fixes[order[start]]
+        while end < len(order) and _same_moment(fixes[order[end]], lead):
+            end += 1
+        step = (end - start) // 2
+        while step:
+            for i in range(start + step, end):
+                while i - step >= start and _rank(fixes[order[i]]) < _rank(fixes[order[i - step]]):
+                    order[i], order[i - step] = order[i - step], order[i]
+                    i -= step
+            step = 1 if step == 2 else step * 5 // 11
+        for i in range(start, end):
+            ordered[i] = fixes[order[i]]
+        start = end
+    return ordered
+
+
+@kernel
+def _same_moment(fix: Record, other: Record) -> bool:
+    return fix.time == other.time and fix.ship == other.ship
+
+
+@kernel
+def _rank(fix: Record) -> tuple[float, ...]:
+    """Rows at one place come together, and the one that says most comes first."""
+    return (
+        _or_last(fix.lat),
+        _or_last(fix.lon),
+        _or_last(fix.draught),
+        _or_last(fix.speed),
+        float(-fix.status),
+        1.0 * fix.derive_speed,
+        float(fix.source),
+    )
+
+
+@kernel
+def _or_last(value: float) -> float:
+    return np.inf if np.isnan(value) else np.float64(value)
+
+
+@kernel
+def _assign_all(
+    fixes: Records,
+    bounds: NDArray[np.int64],
+    tails: Records,
+    first_tail: NDArray[np.int64],
+    last_tail: NDArray[np.int64],
+    max_speed_kn: float,
+) -> None:
+    for ship in range(len(bounds) - 1):
+        own = fixes[bounds[ship] : bounds[ship + 1]]
+        seeds = last_tail[ship] - first_tail[ship]
+        nodes = np.empty(seeds + len(own), fixes.dtype)
+        for i in range(seeds):
+            nodes[i] = tails[first_tail[ship] + i]
+            nodes[i].fate = JUMP  # here: not yet claimed
+        for i in range(len(own)):
+            own[i].track, own[i].fate = 0, JUMP
+            if np.isnan(own[i].lat):
+                own[i].fate = NO_POSITION
+            elif i and own[i].time == own[i - 1].time and apart_nm(own[i], own[i - 1]) == 0:
+                own[i].fate = DUPLICATE
+            nodes[seeds + i] = own[i]
+        _claim_chains(nodes, seeds, max_speed_kn)
+        for i in range(len(own)):
+            own[i] = nodes[seeds + i]
+
+
+@kernel
+def _claim_chains(nodes: Records, seeds: int, max_speed_kn: float) -> None:
+    """Take the heaviest chain again and again, for as long as it looks like a ship."""
+    weights = _weights(nodes, seeds)
+    taken = np.zeros(MOST_TRACKS + 1, np.bool_)
+    for i in range(seeds):
+        taken[nodes[i].track] = True
+    main = np.empty(0, np.int64)
+    for _ in range(MOST_TRACKS):
+        chain = _heaviest_chain(nodes, seeds, weights, max_speed_kn)
+        if not len(chain):
+            return
+        if chain[0] < seeds:
+            track, seed, chain = np.int64(nodes[chain[0]].track), nodes[chain[0]], chain[1:]
+            follows_on = apart_nm(seed, nodes[chain[0]]) < _OTHER_SHIP_APART_NM
+            expected = follows_on or (not len(main) and track == 0)
+        else:
+            track, expected = 0, not taken[0] and not seeds
+            while taken[track]:
+                track += 1
+        if not (expected or _lasts(nodes, chain)) or track == MOST_TRACKS:
+            return
+        if len(main) and not _keeps_apart(nodes, chain, main):
+            return
+        taken[track] = True
+        for i in range(seeds):
+            if nodes[i].track == track:
+                nodes[i].fate = KEPT
+        for n, i in enumerate(chain):
+            repeated = n > 0 and nodes[i].time == nodes[chain[n - 1]].time
+            nodes[i].track, nodes[i].fate = track, DUPLICATE if repeated else KEPT
+        if not len(main):
+            main = chain
+
+
+@kernel
+def _weights(nodes: Records, seeds: int) -> NDArray[np.float64]:
+    """What each fix adds to a chain. Continuing a known track is worth a day of fixes."""
+    weights = np.zeros(len(nodes))
+    before = -(1 << 62)
+    for i in range(seeds, len(nodes)):
+        if nodes[i].fate == JUMP:
+            weights[i] = min(1.0, 0.02 + (nodes[i].time - before) / _FULL_WEIGHT)
+            before = nodes[i].time
+    for seed in range(seeds):
+        weights[seed] = 3.0
+        for i in range(seeds, len(nodes)):
+            if nodes[i].time > nodes[seed].time + 24 * HOUR:
+                break
+            weights[seed] += weights[i]
+    return weights
+
+
+@kernel
+def _heaviest_chain(
+    nodes: Records, seeds: int, weights: NDArray[np.float64], max_speed_kn: float
+) -> NDArray[np.int64]:
+    """The unclaimed fixes of the best chain, after the seed that it grows from, if any."""
+    score, parent = weights.copy(), np.full(len(nodes), -1)
+    heads, held, best = np.empty(_HEADS + 2 * MOST_TRACKS, np.int64), 0, -1
+    for i in range(len(nodes)):
+        if nodes[i].fate != JUMP:
+            continue
+        if i >= seeds:
+            for slot in range(held - 1, -1, -1):
+                head = heads[slot]
+                if score[head] + weights[i] > score[i]:
+                    leg = apart_nm(nodes[head], nodes[i])
+                    gain = score[head] + weights[i] - 1e-6 * leg  # of two equals, the nearer
+                    hours = (nodes[i].time - nodes[head].time) / HOUR
+                    if gain > score[i] and leg <= reach_nm(hours, max_speed_kn):
+                        score[i], parent[i] = gain, head
+            best = i if best < 0 or score[i] > score[best] else best
+            held = _make_room(heads, held, score, parent, i)
+        heads[held] = i
+        held += 1
+    chain, start = np.empty(len(nodes), np.int64), len(nodes)
+    while best >= 0:
+        start -= 1
+        chain[start], best = best, parent[best]
+    return chain[start:]
+
+
+@kernel
+def _make_room(
+    heads: NDArray[np.int64],
+    held: int,
+    score: NDArray[np.float64],
+    parent: NDArray[np.int64],
+    newest: int,
+) -> int:
+    """Each chain keeps its last four fixes in play, in case the later ones prove wrong."""
+    retired = newest
+    for _ in range(4):
+        retired = parent[retired] if retired >= 0 else -1
+    drop = -1
+    for slot in range(held):
+        if heads[slot] == retired:
+            drop = slot
+            break
+        if held >= _HEADS and slot < held - 4:
+            drop = slot if drop < 0 or score[heads[slot]] < score[heads[drop]] else drop
+    if drop < 0:
+        return held
+    for slot in range(drop, held - 1):
+        heads[slot] = heads[slot + 1]
+    return held - 1
+
+
+@kernel
+def _lasts(nodes: Records, chain: NDArray[np.int64]) -> bool:
+    """Enough fixes, mostly close together: scattered wrong fixes can make a chain too."""
+    close = 0
+    for n in range(1, len(chain)):
+        close += apart_nm(nodes[chain[n - 1]], nodes[chain[n]]) < _OTHER_SHIP_APART_NM
+    span = nodes[chain[-1]].time - nodes[chain[0]].time
+    return close + 1 >= max(_OTHER_SHIP_FIXES, len(chain) // 2) and span >= _OTHER_SHIP_SPAN
+
+
+@kernel
+def _keeps_apart(nodes: Records, chain: NDArray[np.int64], main: NDArray[np.int64]) -> bool:
+    """A chain that shadows the main one is the same ship, from a provider with a wrong clock."""
+    far, n = 0, 0
+    for i in chain:
+        while n + 1 < len(main) and nodes[main[n]].time < nodes[i].time:
+            n += 1
+        far += apart_nm(nodes[i], nodes[main[n]]) > _OTHER_SHIP_APART_NM
+    return 2 * far > len(chain)
