@@ -4,7 +4,7 @@ MEGABYTE = 1 << 20
 
 LINE_BYTES = MEGABYTE
 """One line of delimited text or NMEA."""
-JSON_RECORD_BYTES = 64 * MEGABYTE
+JSON_RECORD_BYTES = 8 * MEGABYTE
 JSON_DEPTH = 64
 ARCHIVE_DEPTH = 3
 """Compressed files and ZIP archives inside one another."""

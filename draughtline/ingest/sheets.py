@@ -1,11 +1,12 @@
 """Every container of small tables, as sheets of text cells."""
 
 import io
+import re
 import tempfile
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -42,14 +43,37 @@ class Sheet:
         return list(zip(*(cells[start:stop].to_pylist() for cells in self.columns), strict=True))
 
 
-def read_sheets(member: Member, options: SourceOptions) -> Iterator[Sheet]:
+@dataclass(frozen=True)
+class Headerless:
+    """A table that its publisher sends out without a header."""
+
+    pattern: str
+    """Matches the start of one of its first rows, with commas between the cells."""
+    headers: tuple[str, ...]
+
+    def given_to(self, sheet: Sheet) -> Sheet:
+        """The sheet with the headers on top, if it is such a table and has none yet."""
+        rows = sheet.rows(0, 10)
+        fits = any(re.match(self.pattern, ",".join(row)) for row in rows)
+        if not fits or any(len(set(row) & set(self.headers)) > 2 for row in rows):
+            return sheet
+        named = zip(self.headers, sheet.columns, strict=False)
+        columns = [_headed(header, cells) for header, cells in named]
+        return replace(sheet, columns=columns, lines=np.append(0, sheet.lines), named=True)
+
+
+def read_sheets(
+    member: Member, options: SourceOptions, headerless: Headerless | None = None
+) -> Iterator[Sheet]:
     """The sheets of a workbook or the layers of a GeoPackage; any other file is one sheet."""
     kind = sniff(member).format
     if kind in (*GRIDS, Format.NMEA):
         cause = f"this is {kind}, not a table"
         raise InputError(str(member), cause, "Move it to the folder of its own source.")
     with damage_reported(member, kind):
-        yield from _READERS[kind](member, options)
+        for sheet in _READERS[kind](member, options):
+            if len(sheet.lines):
+                yield headerless.given_to(sheet) if headerless else sheet
 
 
 def _delimited(member: Member, options: SourceOptions) -> Iterator[Sheet]:
@@ -103,7 +127,8 @@ def _parquet(member: Member, options: SourceOptions) -> Iterator[Sheet]:
 def _json(member: Member, options: SourceOptions) -> Iterator[Sheet]:
     from draughtline.ingest.json_records import json_columns
 
-    yield _named_sheet(json_columns(member, options))
+    encoding = find_encoding(read_whole(member), str(member), options)
+    yield _named_sheet(json_columns(member, encoding))
 
 
 def _layers(member: Member, options: SourceOptions) -> Iterator[Sheet]:

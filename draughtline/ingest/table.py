@@ -31,10 +31,18 @@ from draughtline.ingest.numbers import (
     to_numbers,
 )
 from draughtline.ingest.options import SourceOptions
-from draughtline.ingest.sheets import Sheet, read_sheets
+from draughtline.ingest.sheets import Headerless, Sheet, read_sheets
 from draughtline.ingest.times import parse_times
 
-__all__ = ["Column", "parse_numbers", "parse_times", "read_cells", "read_table", "reject_rows"]
+__all__ = [
+    "Column",
+    "Headerless",
+    "parse_numbers",
+    "parse_times",
+    "read_cells",
+    "read_table",
+    "reject_rows",
+]
 
 MISSING_VALUE = "missing_value"
 
@@ -43,7 +51,12 @@ _SMALL_NUMBERS = ("lat", "lon")
 
 
 def read_table(
-    file: str, columns: Sequence[Column], options: SourceOptions, *, keep_others: bool = False
+    file: str,
+    columns: Sequence[Column],
+    options: SourceOptions,
+    *,
+    keep_others: bool = False,
+    headerless: Headerless | None = None,
 ) -> tuple[pd.DataFrame, Load]:
     """The ``columns`` of a file under our names, and the account of its rows.
 
@@ -54,7 +67,7 @@ def read_table(
     ``keep_others`` adds the remaining columns under their own headers, as numbers where they are.
     """
     load = Load()
-    tables = find_tables(file, columns, options, load)
+    tables = find_tables(file, columns, options, load, headerless)
     frames = [table.read(load, keep_others=keep_others) for table in tables]
     check_unparseable(file, load, options)
     frame = pd.concat(frames) if len(frames) > 1 else frames[0]
@@ -87,12 +100,16 @@ def reject_rows(frame: pd.DataFrame, unwanted: Any, reason: str, load: Load) -> 
 
 
 def find_tables(
-    file: str, columns: Sequence[Column], options: SourceOptions, load: Load
+    file: str,
+    columns: Sequence[Column],
+    options: SourceOptions,
+    load: Load,
+    headerless: Headerless | None = None,
 ) -> list["FoundTable"]:
     """From each member of the file, the sheet that has most of the columns."""
     tables, misfits = [], []
     for member in members(file):
-        sheets = (sheet for sheet in read_sheets(member, options) if len(sheet.lines))
+        sheets = read_sheets(member, options, headerless)
         candidates = [FoundTable.locate(str(member), sheet, columns, options) for sheet in sheets]
         fitting = [table for table in candidates if table.complete]
         if not fitting:

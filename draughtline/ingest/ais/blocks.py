@@ -32,22 +32,23 @@ class TextFile:
         if self.packed or self.encoding != WESTERN:
             return [(0, None)]
         with open_member(self.member) as opened:
-            size = opened.stream.seek(0, 2)
-            count = max(1, round(size / PART_BYTES))
-            cuts = {0, size}
-            for part in range(1, count):
-                position = opened.stream.seek(part * size // count)
-                if cut := _row_boundary(opened.stream.read(_WINDOW)):
-                    cuts.add(position + cut)
-        return list(pairwise(sorted(cuts)))
+            return list(self._cut(opened.stream, 0, opened.stream.seek(0, 2), PART_BYTES))
 
     def blocks(self, span: Span, size: int) -> Iterator[bytes]:
         """The span in blocks of about ``size`` bytes, each of which ends a line."""
+        offset, end = span
         with open_member(self.member) as opened:
-            pieces = self._pieces(opened.stream, span, size)
-            for number, block in enumerate(self._whole_lines(pieces, span)):
-                first = number == span[0] == 0
-                yield _as_utf8(block.removeprefix(codecs.BOM_UTF8) if first else block)
+            stream = opened.stream
+            if end is None:
+                blocks = _rejoined(self._pieces(stream, size))
+            else:
+                ranges = self._cut(stream, offset, end, size)
+                blocks = (stream.read(stop - stream.seek(start)) for start, stop in ranges)
+            for block in blocks:
+                self._check_lines(block, offset)
+                text = _as_utf8(block)
+                yield text if text.endswith((b"\n", b"\r")) else text + b"\n"
+                offset += len(block)
 
     def around(self, span: Span, reach: int) -> tuple[bytes, bytes]:
         """The whole lines within ``reach`` bytes before a span, and after it."""
@@ -63,51 +64,38 @@ class TextFile:
         after = first_lines(after, reach) if len(after) == reach else after and after + b"\n"
         return _as_utf8(before), _as_utf8(after)
 
-    def _pieces(self, stream: IO[bytes], span: Span, size: int) -> Iterator[bytes]:
-        start, end = span
-        if end is not None:
-            stream.seek(start)
-            count = max(1, round((end - start) / size))
-            for piece in range(count):
-                yield stream.read(start + (piece + 1) * (end - start) // count - stream.tell())
-            return
+    def _cut(self, stream: IO[bytes], start: int, end: int, size: int) -> list[tuple[int, int]]:
+        count = max(1, round((end - start) / size))
+        cuts = {start, end}
+        for piece in range(1, count):
+            position = stream.seek(start + piece * (end - start) // count)
+            window = stream.read(_WINDOW)
+            if not (cut := _row_boundary(window)):
+                window += stream.read(limits.LINE_BYTES)
+                self._check_lines(window, position)
+                cut = len(first_lines(window, len(window)))
+            cuts.add(min(position + cut, end) if cut else end)
+        return list(pairwise(sorted(cuts)))
+
+    def _pieces(self, stream: IO[bytes], size: int) -> Iterator[bytes]:
         decoder = codecs.getincrementaldecoder(self.encoding)("replace")
         while content := stream.read(size):
             yield content if self.encoding == WESTERN else decoder.decode(content).encode()
 
-    def _whole_lines(self, pieces: Iterator[bytes], span: Span) -> Iterator[bytes]:
-        passed, rest = 0, b""
-        for piece in pieces:
-            self._check_lines(rest, piece, span, passed)
-            tail = max(0, len(piece) - _WINDOW // 8)
-            is_last = span[1] == span[0] + passed + len(rest) + len(piece)
-            if is_last:
-                rest += piece
-            elif cut := _row_boundary(piece[tail:]):
-                block = b"".join((rest, memoryview(piece)[: tail + cut]))
-                passed, rest = passed + len(block), piece[tail + cut :]
-                yield block
-            elif block := first_lines(rest := rest + piece, len(rest)):
-                passed, rest = passed + len(block), rest[len(block) :]
-                yield block
-        if rest:
-            yield rest if rest.endswith((b"\n", b"\r")) else rest + b"\n"
-
-    def _check_lines(self, rest: bytes, piece: bytes, span: Span, passed: int) -> None:
+    def _check_lines(self, block: bytes, offset: int) -> None:
         """Step from line end to line end, as far as the limit allows at each step."""
-        start = max(rest.rfind(b"\n"), rest.rfind(b"\r")) + 1 - len(rest)
-        while (stop := start + limits.LINE_BYTES + 1) <= len(piece):
-            end = piece.rfind(b"\n", max(start, 0), stop)
-            end = end if end >= 0 else piece.rfind(b"\r", max(start, 0), stop)
+        start = 0
+        while (stop := start + limits.LINE_BYTES + 1) <= len(block):
+            end = block.rfind(b"\n", start, stop)
+            end = end if end >= 0 else block.rfind(b"\r", start, stop)
             if end < 0:
-                line = self._line_at(span[0] + passed + len(rest) + start)
-                raise long_line_error(str(self.member), line)
+                raise long_line_error(str(self.member), self._line_at(offset + start))
             start = end + 1
 
     def _line_at(self, offset: int) -> int:
         line, previous = 1, b""
         with open_member(self.member) as opened:
-            for piece in self._pieces(opened.stream, (0, None), limits.MEGABYTE):
+            for piece in self._pieces(opened.stream, limits.MEGABYTE):
                 before, offset = piece[:offset], offset - len(piece)
                 line += before.count(b"\n") + before.count(b"\r")
                 line -= (previous + before).count(b"\r\n")
@@ -129,6 +117,24 @@ def last_lines(block: bytes, reach: int) -> bytes:
         return block
     end = _LINE_END.search(block, len(block) - reach)
     return block[end.end() :] if end else b""
+
+
+def _rejoined(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """Pieces of a stream, cut anew where rows start. An endless line is passed on as it is."""
+    rest = b""
+    for piece in pieces:
+        tail = max(0, len(piece) - _WINDOW // 4)
+        if tail and (cut := _row_boundary(piece[tail:])):
+            block, rest = b"".join((rest, memoryview(piece)[: tail + cut])), piece[tail + cut :]
+        else:
+            rest += piece
+            if len(rest) <= limits.LINE_BYTES:
+                continue
+            block = first_lines(rest, len(rest)) or rest
+            rest = rest[len(block) :]
+        yield block
+    if rest:
+        yield rest
 
 
 def _row_boundary(window: bytes) -> int | None:

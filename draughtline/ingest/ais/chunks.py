@@ -89,9 +89,10 @@ class Chunk:
         """The values, NaN where there is none, and which cells held something else."""
         cells = self.columns.get(name)
         if cells is None:
-            values = np.full(len(self), np.nan)[rows]
+            values = np.full(len(self.lines[rows]), np.nan)
         elif _is_numeric(cells):
-            values = np.array(cells.cast(pa.float64(), safe=False), np.float64)[rows]
+            chosen = cells[rows] if isinstance(rows, slice) else cells.take(rows)
+            values = np.array(chosen.cast(pa.float64(), safe=False), np.float64)
         else:
             return _scan_numbers(self._text_cells(name), mark, rows)
         return values, np.zeros(len(values), bool)

@@ -110,6 +110,6 @@ def _best_sheet(member: Member, options: SourceOptions) -> "FoundTable | None":
     from draughtline.ingest.sheets import read_sheets
     from draughtline.ingest.table import FoundTable
 
-    sheets = (sheet for sheet in read_sheets(member, options) if len(sheet.lines))
+    sheets = read_sheets(member, options)
     tables = (FoundTable.locate(str(member), sheet, COLUMNS, options) for sheet in sheets)
     return max(tables, key=lambda table: (table.complete, len(table.found)), default=None)

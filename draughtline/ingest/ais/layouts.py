@@ -96,7 +96,18 @@ DANISH_HEADERS = (
 """For Danish files that start without a header."""
 
 GENERIC = Layout("any table with the usual headers", ())
-NMEA = Layout("ITU-R M.1371 messages", ())
+NMEA = Layout(
+    "ITU-R M.1371 messages",
+    (),
+    {  # decoded to our units, which the brackets say
+        "vessel_id": "MMSI",
+        "observed_at": "time of reception",
+        "lat": "latitude (degrees)",
+        "lon": "longitude (degrees)",
+        "speed_kn": "speed over ground (kn)",
+        "draught_m": "present static draught (m)",
+    },
+)
 LAYOUTS = (
     Layout("NOAA MarineCadastre, from 2025", ("base_date_time", "longitude", "sog", "transceiver")),
     Layout("NOAA MarineCadastre", ("BaseDateTime", "SOG", "COG", "VesselType")),

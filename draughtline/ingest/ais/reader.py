@@ -78,6 +78,10 @@ class AisPlan:
     tables: tuple[TablePlan, ...]
     parts: tuple[Part, ...]
 
+    @property
+    def has_speed(self) -> bool:
+        return all("speed_kn" in table.headers for table in self.tables)
+
 
 def plan_file(file: str, options: SourceOptions) -> AisPlan:
     """Settle the format, layout, units and date order of a file, and cut it into parts."""
@@ -121,7 +125,7 @@ def _plan_table(member: Member, options: SourceOptions) -> TablePlan:
     kind, container = _open(member, sniffed, options)
     warnings = []
     if kind is Format.NMEA:
-        layout, headers = layouts.NMEA, {"vessel_id": "MMSI", "observed_at": "time of reception"}
+        layout, headers = layouts.NMEA, dict(layouts.NMEA.columns)
     else:
         layout = layouts.recognise(container.headers)
         headers = _match(container.headers, layout, options, nested=kind is Format.JSON)

@@ -50,20 +50,21 @@ def split_block(
     For each row, ``out`` gets its line, start, end and whether it has under ``fewest`` or over
     ``most`` cells; then the start and end of the cell at each of ``places``.
     """
-    marks = np.zeros(most + 2, np.int32)  # marks[k] + 1 to marks[k + 1] is cell k
+    marks = np.empty(len(data) + 2, np.int32)  # marks[k] + 1 to marks[k + 1] is cell k
+    weights = np.zeros(256, np.int64)  # one sum counts delimiters and quotes, with no branch
+    weights[delimiter], weights[QUOTE], weights[LF], weights[CR] = 1, 1 << 32, -1, -1
     start, row, line = 0, 0, 1
     while start < len(data):
-        end, cells, quotes, extra_lines = start, 1, 0, 0
+        end, counts, extra_lines = start, 1, 0
         marks[0] = start - 1
-        while True:  # no branch on the delimiter, which the processor could not predict
-            byte = at(data, end)
-            if byte <= CR and (byte == LF or byte == CR):  # noqa: SIM109
+        while True:
+            marks[np.uint32(counts)] = end
+            weight = weights[data[np.uint64(end)]]
+            if weight < 0:
                 break
-            marks[np.uint64(min(cells, most + 1))] = end
-            cells += byte == delimiter
-            quotes += byte == QUOTE
+            counts += weight
             end += 1
-        marks[min(cells, most + 1)] = end
+        quotes, cells = counts >> 32, counts & 0xFFFFFFFF
         if quotes:
             end, cells, extra_lines = _split_quoted(data, start, delimiter, marks, QUOTED_LINES)
             if extra_lines and not fewest <= cells <= most:
@@ -73,10 +74,10 @@ def split_block(
                 cells > most and not _is_empty(data, marks[most], end, delimiter)
             )
             out[0, row], out[1, row], out[2, row], out[3, row] = line, start, end, ragged
-            for column, place in enumerate(places):
-                first, last = start, start
+            for column in range(len(places)):
+                place, first, last = np.uint64(places[column]), start, start
                 if not ragged and place < cells:
-                    first, last = marks[place] + 1, marks[place + 1]
+                    first, last = marks[place] + 1, marks[place + np.uint64(1)]
                 if quotes:
                     first, last = _unquoted(data, first, last)
                 out[4 + 2 * column, row], out[5 + 2 * column, row] = first, last
@@ -112,7 +113,7 @@ def _split_quoted(
         while data[position] != delimiter and data[position] != LF and data[position] != CR:
             position += 1
         cells += 1
-        marks[min(cells, len(marks) - 1)] = position
+        marks[cells] = position
         if data[position] != delimiter:
             return position, cells, extra_lines
         position += 1
@@ -162,10 +163,10 @@ def scan_numbers(
         if start == end:
             continue
         negative = at(data, start) == MINUS
-        whole, position = _digits(data, start + negative, end, 0)
+        whole, position = digits(data, start + negative, end, 0)
         count, decimals = position - start - negative, 0
         if position < end and at(data, position) == mark:
-            whole, after = _digits(data, position + 1, end, whole)
+            whole, after = digits(data, position + 1, end, whole)
             decimals, position = after - position - 1, after
         if position < end or count + decimals == 0:
             continue
@@ -177,7 +178,7 @@ def scan_numbers(
 
 
 @njit(cache=True, nogil=True, forceinline=True)
-def _digits(data: Bytes, position: int, end: int, value: int) -> tuple[int, int]:
+def digits(data: Bytes, position: int, end: int, value: int) -> tuple[int, int]:
     while position < end and ZERO <= at(data, position) <= ZERO + 9:
         value = value * 10 + at(data, position) - ZERO
         position += 1
@@ -220,11 +221,11 @@ def _time_fields(
     """Read up to six groups of digits. Returns their number, and where they end."""
     fields[5] = widths[5] = 0
     for count in range(6):
-        value, after = _digits(data, position, end, 0)
+        value, after = digits(data, position, end, 0)
         if after == position:
             return 0, after
         if count == 0 and after - position == 8 and end - after >= 7:  # 20210701_004352
-            clock, stop = _digits(data, after + 1, end, 0)
+            clock, stop = digits(data, after + 1, end, 0)
             if stop - after != 7 or data[after] not in (_T, _UNDERSCORE, SPACE):
                 return 0, after
             fields[0], fields[1], fields[2] = value // 10000, value // 100 % 100, value % 100
@@ -249,11 +250,11 @@ def _fraction_and_zone(data: Bytes, position: int, end: int, has_seconds: bool) 
     """Microseconds to add for what follows the clock, such as `.25 +0100` or ` UTC`."""
     microseconds = 0
     if has_seconds and data[position] == POINT:
-        microseconds, after = _digits(data, position + 1, min(end, position + 7), 0)
+        microseconds, after = digits(data, position + 1, min(end, position + 7), 0)
         if after == position + 1:
             return NOT_A_TIME
         microseconds *= 10 ** (position + 7 - after)
-        position = _digits(data, after, end, 0)[1]
+        position = digits(data, after, end, 0)[1]
     if end - position >= 4 and data[end - 4] == SPACE:
         zone = (data[end - 3], data[end - 2], data[end - 1])
         if zone == (85, 84, 67) or zone == (71, 77, 84):
@@ -261,9 +262,9 @@ def _fraction_and_zone(data: Bytes, position: int, end: int, has_seconds: bool) 
     position += position < end and data[position] == SPACE
     if position == end or (position == end - 1 and data[position] == _Z):
         return microseconds
-    hours, after = _digits(data, position + 1, min(end, position + 3), 0)
+    hours, after = digits(data, position + 1, min(end, position + 3), 0)
     resume = after + (after < end and data[after] == COLON)
-    minutes, stop = _digits(data, resume, end, 0)
+    minutes, stop = digits(data, resume, end, 0)
     is_offset = after == position + 3 and stop == end and stop - resume in (0, 2)
     if data[position] not in (PLUS, MINUS) or not is_offset or hours * 60 + minutes > 840:
         return NOT_A_TIME

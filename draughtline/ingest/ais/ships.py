@@ -64,9 +64,9 @@ def _latest_known(
     rows = np.flatnonzero(_is_last(filled, ship, times, ship_count))
     values = read(rows)
     if values.null_count:
-        answered = np.zeros(ship_count, bool)
-        answered[ship[rows[np.asarray(values.is_valid())]]] = True
-        earlier = np.flatnonzero(filled & ~answered[ship])
+        unanswered = np.ones(ship_count, bool)
+        unanswered[ship[rows[np.asarray(values.is_valid())]]] = False
+        earlier = np.flatnonzero(filled & unanswered.take(ship))
         rows, values = np.concatenate([rows, earlier]), pa.concat_arrays([values, read(earlier)])
         rows, values = rows[np.asarray(values.is_valid())], values.drop_null()
     if np.bincount(ship[rows]).max(initial=0) <= 1:

@@ -1,0 +1,24 @@
+"""The vessel register, from the user's tables."""
+
+import pandas as pd
+
+from draughtline.ingest.table import reject_rows
+from draughtline.ingest.vessels import read_vessels, repeats
+from draughtline.pipeline.context import Context, Tables
+
+
+def build(context: Context) -> Tables:
+    files, options = context.files("vessels"), context.source_options("vessels")
+    read = [read_vessels(file, options) for file in files]
+    ships = pd.concat([rows for rows, _ in read], ignore_index=True)
+    repeated, start = repeats(ships), 0
+    for file, (rows, load) in zip(files, read, strict=True):
+        reject_rows(rows, repeated[start : start + len(rows)], "repeated_id", load)
+        context.record(file, load)
+        start += len(rows)
+    if differing := int((~ships.duplicated()).sum() - (~repeated).sum()):
+        context.warn(
+            f"{differing:,} row(s) of the vessel register repeat an id with other particulars. "
+            "The fullest row of each ship was kept, and the others left out as `repeated_id`."
+        )
+    return {"vessel_register": ships[~repeated].sort_values(["vessel_id", "imo"], ignore_index=True)}
