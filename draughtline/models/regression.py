@@ -117,9 +117,9 @@ def regress(
 def independent_columns(values: Array, lengths: Array) -> list[int]:
     """The columns that earlier ones do not explain, judged against their original ``lengths``."""
     kept: list[int] = []
-    compact = np.linalg.qr(values, mode="r")
+    compact = np.asarray(np.linalg.qr(values, mode="r"))
     for column in range(values.shape[1]):
-        triangle = np.linalg.qr(compact[:, [*kept, column]], mode="r")
+        triangle = np.asarray(np.linalg.qr(compact[:, [*kept, column]], mode="r"))
         if len(triangle) > len(kept) and abs(triangle[-1, -1]) > _COLLINEAR * lengths[column]:
             kept.append(column)
     return kept

@@ -125,7 +125,7 @@ def _two_stages(found: _Findings, selection: Selection, options: GravityOptions)
         found.charts.append(
             Chart("What each correction takes off OLS", "bias_decomposition", "bar", "term", biases)
         )
-    structural = {name: fits[name] for name in ("nls", "polynomial") if name in fits}
+    structural = {name: fit for name, fit in fits.items() if name in ("nls", "polynomial")}
     found.tables["asymmetries"] = asymmetries(selection, structural)
     if options.distance_cuts:
         _counterfactuals(found, selection, structural, options)

@@ -106,7 +106,7 @@ def _without_perfect_effects(pairs: Pairs, also_all_trading: bool) -> tuple[Pair
             rows = np.bincount(codes, kept)
             trading = np.bincount(codes, kept & trades)
             perfect = (rows > 0) & ((trading == 0) | (also_all_trading & (trading == rows)))
-            for code in np.flatnonzero(perfect):
+            for code in np.flatnonzero(perfect).tolist():
                 outcome = "always trades" if trading[code] else "never trades"
                 found.append((effect, _level(pairs, effect, code), outcome, int(rows[code])))
             kept &= ~perfect[codes]
