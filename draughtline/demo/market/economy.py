@@ -47,8 +47,8 @@ AREAS = {
 _SETTINGS = SearchOptions()
 _EXPORTER_RATE = 0.8
 _HIRE_USD_A_WEEK = 73_500.0
-_WEEKLY_VALUE_USD = -58_000.0
-_EXPORTER_PREMIUM = 3.5
+_WEEKLY_VALUE_USD = -55_000.0
+_EXPORTER_PREMIUM = 4.0
 """By how many σ a pure exporter's region is worth more to a ship than a pure importer's."""
 
 
@@ -132,7 +132,8 @@ def plant(geography: Geography, ships: int) -> tuple[Economy, State]:
     cargo_share = pull / pull.sum(axis=1, keepdims=True)
 
     trip_weeks = (cargo_share * weeks).sum(axis=1)
-    markup = (_SETTINGS.fuel_cost_usd + _HIRE_USD_A_WEEK) * trip_weeks
+    hire = _HIRE_USD_A_WEEK * geography.port_cost / geography.port_cost.mean()
+    markup = (_SETTINGS.fuel_cost_usd + hire) * trip_weeks
     markup -= (cargo_share * options.reservation_price).sum(axis=1)
     price = options.reservation_price + (markup / trip_weeks)[:, None] * weeks
     match_rate = (value + geography.port_cost - options.unmatched_value) / markup

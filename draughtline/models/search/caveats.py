@@ -9,13 +9,13 @@ import pandas as pd
 from draughtline.models.regression import WEAK_INSTRUMENT_F
 from draughtline.models.search.fit import unpriced
 from draughtline.models.search.inference import Findings
-from draughtline.models.search.markets import FEWEST_WEEKS
-from draughtline.models.search.matching import ELASTICITY_BOUNDS
-from draughtline.models.search.panel import Data
+from draughtline.models.search.markets import FEWEST_WEEKS, Matching
+from draughtline.models.search.matching import LEAST_ELASTICITY
+from draughtline.models.search.panel import Data, Panel
 from draughtline.models.search.scenarios import scenarios_of
 
 _THIN_MATCHES = 10
-_MUCH_UNKNOWN = 0.1
+_OFTEN = 0.1
 
 
 def notes(data: Data, found: Findings) -> Iterator[str]:
@@ -44,7 +44,7 @@ def notes(data: Data, found: Findings) -> Iterator[str]:
 def warnings(
     data: Data, found: Findings, first_stages: pd.DataFrame, estimates: pd.DataFrame
 ) -> Iterator[str]:
-    if data.unknown_share > _MUCH_UNKNOWN:
+    if data.unknown_share > _OFTEN:
         yield (
             f"{data.unknown_share:.0%} of departures have an unknown load or destination. They "
             "are shared out like the others."
@@ -70,7 +70,7 @@ def _about_matching(found: Findings, first_stages: pd.DataFrame) -> Iterator[str
             "counterfactuals need one. Add AIS files of more ships or a longer period."
         )
         return
-    own, used = np.isfinite(matching.own_elasticity), matching.used_elasticity
+    own = np.isfinite(matching.own_elasticity)
     yield from _listed(
         f"A matching function needs {needs}. These regions borrow the mean elasticity",
         compress(panel.regions, ~own),
@@ -86,11 +86,27 @@ def _about_matching(found: Findings, first_stages: pd.DataFrame) -> Iterator[str
         "elasticity leans toward its uninstrumented value and its interval is too narrow, in",
         (f"{row.region} ({row.f:.1f})" for row in weak.itertuples()),
     )
-    least, most = ELASTICITY_BOUNDS
+    yield from _about_inversion(panel, matching)
+
+
+def _about_inversion(panel: Panel, matching: Matching) -> Iterator[str]:
+    cause = f"Matches follow ships almost one for one (elasticity above {1 - LEAST_ELASTICITY:g})"
+    if not matching.reveals_exporters.any():
+        yield (
+            f"{cause}, so they say nothing of exporters or of unrealised matches. That is so when "
+            "ships are scarce, or come for cargo already agreed, as under long contracts."
+        )
+        return
     yield from _listed(
-        f"The elasticity in ships is outside 0 to {1 - least:g}, where exporters cannot be "
-        "recovered from matches. Exporters and unrealised matches use the nearest bound in",
-        compress(panel.regions, (1 - used < least) | (1 - used > most)),
+        f"{cause}, so exporters are not identified, and the steady state uses that bound, in",
+        compress(panel.regions, ~matching.reveals_exporters),
+    )
+    own = np.isfinite(matching.own_elasticity) & matching.reveals_exporters
+    sold_out = ((panel.matches >= panel.ships) & (panel.ships > 0)).mean(axis=0)
+    yield from _listed(
+        f"Every ship is matched in over {_OFTEN:.0%} of weeks, and exporters are then known only "
+        "from below, in",
+        compress(panel.regions, own & (sold_out > _OFTEN)),
     )
     yield from _listed(
         f"With under {_THIN_MATCHES} matches a week, chance in the counts passes for exporters "
@@ -138,7 +154,7 @@ def _about_exporters(found: Findings) -> Iterator[str]:
         compress(sample.panel.regions, unpriced(sample.panel)),
     )
     if np.isnan(fit.bargaining_weight):
-        yield "Valuations and counterfactuals need all costs and a matching function."
+        yield "There are no valuations or counterfactuals: they need all costs, and exporters."
     elif not fit.exporters:
         yield (
             f"The bargaining weight would be {fit.bargaining_weight:.3g}, outside 0 to 1, so "

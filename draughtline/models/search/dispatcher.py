@@ -43,7 +43,7 @@ def dispatch(voyages: pd.DataFrame, distances: Array) -> pd.DataFrame:
 
 def ballast_shares(miles: pd.DataFrame) -> tuple[dict[str, float], pd.DataFrame]:
     """The fleet's share of miles in ballast, and Figure 5: its histogram over ships."""
-    edges = np.linspace(0, 1, 21)
+    edges = np.linspace(0, 1, 26)
     fleet, histogram = {}, {"ballast_share": (edges[1:] + edges[:-1]) / 2}
     for case in ("observed", "dispatched"):
         ballast = miles[f"{case}_ballast_nm"]

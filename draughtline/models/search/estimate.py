@@ -64,13 +64,17 @@ def _rows(specification: str, values: dict[str, float]) -> pd.DataFrame:
 def _check_names(data: Data, options: SearchOptions) -> None:
     """A misspelt name must stop the run, or a scenario would silently change nothing."""
     regions = [*data.panel.regions, *data.left_out]
-    named = [name for group in options.sailing_cost_groups.values() for name in group]
-    named += options.potential_exporters
-    for scenario in scenarios_of(options, data.routes).values():
-        named += scenario.demand_change
-    for name in named:
+    shocked = [n for s in scenarios_of(options, data.routes).values() for n in s.demand_change]
+    grouped = [name for group in options.sailing_cost_groups.values() for name in group]
+    for name in [*shocked, *grouped, *options.potential_exporters]:
         if name not in regions:
             raise SettingsError(
                 f"[models.search] names the region {name!r}, which the warehouse does not have",
                 suggestion(name, regions),
+            )
+        if name in shocked and name in data.left_out:
+            raise SettingsError(
+                f"A scenario changes demand in {name}, which is left out for having almost no "
+                "ships or no way by sea to the rest",
+                "Choose another region.",
             )

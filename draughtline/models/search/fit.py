@@ -80,7 +80,8 @@ def fit(sample: Sample, start: Fit | None = None) -> Fit:
     price = mean_prices(panel, sample.routes.sailing_weeks)
     port_cost = costs.net_port_cost + panel.match_rate * (panel.cargo_share * price).sum(axis=1)
     weight, exporters = np.nan, None
-    if matching and np.isfinite([*port_cost, *costs.sailing_cost]).all():
+    has_costs = np.isfinite([*port_cost, *costs.sailing_cost]).all()
+    if has_costs and matching and matching.reveals_exporters.any():
         weight, exporters = _exporters(sample, matching, costs, price, port_cost)
     port_cost = np.where(unpriced(panel), np.nan, port_cost)
     return Fit(matching, costs, price, port_cost, weight, exporters)

@@ -35,11 +35,12 @@ class Findings:
 
     @property
     def exporters(self) -> Array:
-        """f by week and region; NaN without a matching function."""
+        """f by week and region; NaN where matches do not reveal it."""
         if not self.fit.matching:
             return np.nan * self.sample.panel.ships
         curves = zip(self.sample.markets, self.fit.matching.functions, strict=True)
-        return np.column_stack([m.ships * curve.tightness(m.rate) for m, curve in curves])
+        stocks = np.column_stack([m.ships * curve.tightness(m.rate) for m, curve in curves])
+        return np.where(self.fit.matching.reveals_exporters, stocks, np.nan)
 
 
 def find(sample: Sample, start: Fit | None = None) -> Findings:
@@ -95,14 +96,16 @@ def _matching(found: Findings) -> Terms:
     if not matching:
         return {}
     weeks = panel.ships.T, found.exporters.T, panel.matches.T
-    own = np.isfinite(matching.own_elasticity)
-    unrealised = np.where(own, list(map(unrealised_share, *weeks)), np.nan)
-    return {
+    unrealised = pd.Series(map(unrealised_share, *weeks)).where(
+        np.isfinite(matching.own_elasticity)
+    )
+    named = {
         "ship_elasticity": matching.mean_elasticity,
-        "unrealised_share": unrealised[own].mean(),
+        "unrealised_share": unrealised.mean(),
         **_each("ship_elasticity", panel.regions, matching.own_elasticity),
         **_each("unrealised_share", panel.regions, unrealised),
     }
+    return {term: value for term, value in named.items() if np.isfinite(value)}
 
 
 def _costs(found: Findings) -> Terms:

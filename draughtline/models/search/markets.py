@@ -3,8 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from draughtline.models.search.matching import (
+    LEAST_ELASTICITY,
     Elasticities,
     Market,
     MatchingFunction,
@@ -46,6 +48,11 @@ class Matching:
     """After pooling."""
     mean_elasticity: float
     pooling: Pooling
+
+    @property
+    def reveals_exporters(self) -> NDArray[np.bool_]:
+        """False where matches follow ships alone, and everywhere if they do so on average."""
+        return np.maximum(self.used_elasticity, self.mean_elasticity) <= 1 - LEAST_ELASTICITY
 
 
 def markets_of(panel: Panel, weather_lags: list[int]) -> list[Market]:

@@ -20,13 +20,13 @@ from scipy.special import ndtr
 
 from draughtline.models.search.ships import Array
 
-ELASTICITY_BOUNDS = (0.2, 1.0)
-"""Of matches in exporters. Above 1, more ships would mean fewer matches; near 0, no inverse."""
+LEAST_ELASTICITY = 0.2
+"""Of matches in exporters. Below it, matches say too little about exporters to be inverted."""
 
 _QUANTILES = np.linspace(0.05, 0.95, 19)
 _FAR = 200.0
-_NOISE_MARGIN = 2.0
-"""A curve has few effective degrees of freedom, so its spread often exceeds its noise by chance."""
+_NOISE_MARGIN = 5.0
+"""The spread of a flat curve exceeds this multiple of its noise about one time in thirty."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class MatchingFunction:
     def from_elasticities(cls, rates: Array, elasticities: Array) -> Self:
         """The curve with these elasticities in exporters, and tightness 1 at the first rate."""
         log_rate = np.log(rates)
-        slope = 1 / np.clip(elasticities, *ELASTICITY_BOUNDS)
+        slope = 1 / np.clip(elasticities, LEAST_ELASTICITY, 1.0)
         rise = np.diff(log_rate) * (slope[1:] + slope[:-1]) / 2
         inner = np.concatenate([[0.0], np.cumsum(rise)])
         return cls(

@@ -15,7 +15,7 @@ _CURVE_QUANTILES = np.linspace(0.025, 0.975, 20)
 
 def model_tables(found: Findings) -> dict[str, pd.DataFrame]:
     tables = {"regions": _regions(found), "pairs": _pairs(found)}
-    if found.fit.matching:
+    if found.fit.matching and found.fit.matching.reveals_exporters.any():
         tables |= {
             "exporters": _weeks(found),
             "matching_function": _curves(found, found.fit.matching),
@@ -133,9 +133,9 @@ def _weeks(found: Findings) -> pd.DataFrame:
 def _curves(found: Findings, matching: Matching) -> pd.DataFrame:
     """Figure 7, over the match rates that each region has seen."""
     sample, curves = found.sample, []
-    for region in np.flatnonzero(np.isfinite(matching.own_elasticity)):
-        seen = sample.markets[region].rate
-        rate = np.unique(np.quantile(seen[seen > 0], _CURVE_QUANTILES))
+    for region in np.flatnonzero(matching.reveals_exporters):
+        rate = np.unique(np.quantile(sample.markets[region].rate, _CURVE_QUANTILES))
+        rate = rate[rate > 0]
         tightness = matching.functions[region].tightness(rate)
         columns = {"exporters_per_ship": tightness, "match_rate": rate}
         curve = pd.DataFrame({"region": sample.panel.regions[region], **columns})

@@ -1,0 +1,43 @@
+import pandas as pd
+import pytest
+
+from draughtline import Project
+from draughtline.demo.market import write_inputs
+
+pytestmark = pytest.mark.slow
+
+
+def test_planted_costs_come_back_from_raw_files(tmp_path):
+    part = write_inputs(tmp_path / "data", seed=0, ships=1000, weeks=130)
+    routing = '\n[sea_distances.scenarios]\nno_suez = { close = ["suez"] }\n'
+    (tmp_path / "draughtline.toml").write_text(part.settings + routing)
+    project = Project(tmp_path)
+    project.run()
+    result = project.estimate("search")
+    found = project.sql("FROM estimates").set_index(["model", "specification", "term"])["estimate"]
+    errors = (found / pd.Series(part.planted).rename_axis(found.index.names) - 1).dropna()
+    assert len(errors["search", "costs"]) == 15 + 7 + 1
+    assert (errors["search", "costs"].abs() < 0.15).all()
+    assert found["search", "scenario no_suez", "exports_change"] < 0
+    assert found["search", "scenario no_suez", "price_change"] > 0
+    shares = found["search", "dispatcher"]
+    assert shares["dispatched_ballast_share"] < shares["observed_ballast_share"]
+    assert found["search", "prices III", "observations"] > 1000
+    assert len(result.tables["first_stages"]) == 15
+    assert len(result.figures()) == 5
+
+
+def test_lng_tracks_give_what_ais_alone_identifies(tmp_path, real_data):
+    (tmp_path / "draughtline.toml").write_text(
+        f"[sources.ais]\npaths = ['{real_data}/lng/tracks.csv.gz']\n"
+        f"[sources.ports]\npaths = ['{real_data}/lng/ports.csv']\n"
+    )
+    project = Project(tmp_path)
+    project.run()
+    result = project.estimate("search")
+    terms = result.estimates.set_index("term")["estimate"]
+    assert 0 < terms["dispatched_ballast_share"] < terms["observed_ballast_share"] < 0.6
+    assert terms.filter(like="net_port_cost_usd").size > 5
+    assert terms["shock_scale_usd"] > 0 or any("σ is not" in line for line in result.warnings)
+    assert any("data/weather" in line for line in result.warnings)
+    assert any("data/fixtures" in line for line in result.notes)

@@ -1,0 +1,121 @@
+"""The warehouse's tables, filled directly, through ``load`` and ``estimate``."""
+
+import duckdb
+import numpy as np
+import pandas as pd
+import pytest
+
+from draughtline.errors import EstimationError, MissingInputError, SettingsError
+from draughtline.models.search.estimate import estimate
+from draughtline.models.search.load import load
+from draughtline.models.search.options import SearchOptions
+from draughtline.warehouse.migrations import FORMAT_VERSION
+from draughtline.warehouse.reader import Reader
+from draughtline.warehouse.schema import no_rows
+from draughtline.warehouse.tables import TABLES
+
+WEEKS = pd.date_range("2024-01-01", periods=11, freq="7D")
+PAIR = ["origin_region_id", "destination_region_id"]
+REGIONS = {3: "North", 7: "South", 8: "South", 9: "Lake", 12: "Empty"}
+
+
+def usual_tables():
+    """Every week alike. The first is censored, and the lake has no way to the sea."""
+    week = [
+        *[(3, "matched", 7)] * 3,
+        (3, "ballasts", 8),
+        (3, "leaves_unknown", None),
+        (3, "stays", None),
+        (3, "sailing_loaded", 7),
+        (7, "ballasts", 3),
+        *[(region, "stays", None) for region in (7, 8, 9)],
+    ]
+    states = pd.DataFrame(week, columns=["region_id", "state", "destination_region_id"])
+    miles = [("baseline", 3, 7, 2000), ("baseline", 3, 8, 4000), ("baseline", 7, 8, 3000)]
+    miles += [("shut", 3, 7, 3000), ("shut", 3, 8, 4000), ("shut", 7, 8, None)]
+    miles += [(scenario, b, a, nm) for scenario, a, b, nm in miles]
+    return {
+        "warehouse_info": pd.DataFrame({"format_version": [FORMAT_VERSION], "store": "."}),
+        "regions": pd.DataFrame(REGIONS.items(), columns=["region_id", "name"]),
+        "market_weeks": pd.DataFrame({"week_start": WEEKS, "is_censored": WEEKS[0] == WEEKS}),
+        "ship_weeks": states.merge(WEEKS.to_frame(name="week_start"), how="cross"),
+        "region_distances": pd.DataFrame(miles, columns=["scenario", *PAIR, "distance_nm"]),
+        "region_flows_by_size": pd.DataFrame(
+            [(3, 7, 30, 1.0), (3, 3, 99, 0.1)], columns=[*PAIR, "legs", "duration_weeks"]
+        ),
+        "fixtures": pd.DataFrame(
+            [(1, 3, 7, "day"), (2, 3, 7, "tonne"), (3, 3, 3, "day"), (4, 9, 3, "day")],
+            columns=["fixture_id", *PAIR, "rate_unit"],
+        ).assign(trip_price_usd=1e5, duration_days=14, departed_at=WEEKS[2] + pd.Timedelta("50h")),
+    }
+
+
+@pytest.fixture
+def warehouse(tmp_path):
+    def build(**changes):
+        given = usual_tables() | changes
+        with duckdb.connect(tmp_path / "warehouse.duckdb") as connection:
+            for name, table in TABLES.items():
+                connection.execute(f'CREATE TABLE "{name}" AS {no_rows(table)}')
+                if name in given:
+                    fill(connection, table, given[name])
+        return Reader(tmp_path / "warehouse.duckdb")
+
+    return build
+
+
+def fill(connection, table, rows):
+    if any(field.name == "size_class" for field in table.fields):
+        rows = rows.assign(size_class="panamax")
+    connection.from_df(rows).query("rows", f"INSERT INTO {table.name} BY NAME FROM rows")
+
+
+def test_tables_become_arrays(warehouse):
+    data = load(warehouse(), SearchOptions())
+    panel = data.panel
+    assert (panel.regions, data.left_out) == (["North", "South 7", "South 8"], ("Lake", "Empty"))
+    assert list(panel.weeks) == list(WEEKS[1:])
+    assert panel.ships[0].tolist() == [6, 2, 1]
+    # The ship that leaves in an unknown way is three quarters loaded, like the others.
+    assert panel.matches[0].tolist() == [3.75, 0, 0]
+    assert panel.choices[0].tolist() == [[1, 0, 1.25], [1, 1, 0], [0, 0, 1]]
+    assert panel.fixtures["price"].to_dict() == {1: 100_000 + 2 * 69_100, 2: 100_000}
+    assert panel.fixtures["week"].tolist() == [1, 1]
+    np.testing.assert_allclose(data.routes.sailing_weeks, [[0, 1, 2], [1, 0, 1.5], [2, 1.5, 0]])
+    assert data.routes.detours["shut"][1].tolist() == [1.5, 1, np.inf]
+
+
+def test_a_market_that_never_varies_is_explained(warehouse):
+    result = estimate(warehouse(), SearchOptions(bootstrap_draws=3))
+    assert any("No matching function is identified" in line for line in result.warnings)
+    assert any("Lake; Empty" in line for line in result.notes)
+
+
+@pytest.mark.parametrize(
+    ("table", "keep", "error", "words"),
+    [
+        ("market_weeks", "week_start != week_start", MissingInputError, "data/ais"),
+        ("market_weeks", "week_start < '2024-02-01'", EstimationError, "4 full weeks"),
+        ("ship_weeks", "region_id == 3", EstimationError, "Fewer than two regions"),
+        ("ship_weeks", "state != 'ballasts'", EstimationError, "No ship sails in ballast"),
+        ("region_flows_by_size", "legs > 50", EstimationError, "No ship sails from one region"),
+    ],
+)
+def test_too_little_data_says_what_is_missing(warehouse, table, keep, error, words):
+    with pytest.raises(error, match=words):
+        estimate(warehouse(**{table: usual_tables()[table].query(keep)}), SearchOptions())
+
+
+@pytest.mark.parametrize(
+    ("settings", "error", "words"),
+    [
+        ({"scenarios": {"x": {"demand_change": {"Nort": -0.1}}}}, SettingsError, "'North'"),
+        ({"scenarios": {"x": {"demand_change": {"Lake": -0.1}}}}, SettingsError, "left out"),
+        ({"scenarios": {"x": {"routes": "shuut"}}}, SettingsError, "Did you mean 'shut'"),
+        ({"sailing_cost_groups": {"a": ["Mars"]}}, SettingsError, "'Mars'"),
+        ({"size_class": "capesize"}, EstimationError, "capesize ships"),
+    ],
+)
+def test_settings_at_odds_with_the_data_are_refused(warehouse, settings, error, words):
+    with pytest.raises(error, match=words):
+        estimate(warehouse(), SearchOptions(**settings))
