@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.signal import lfilter
 
@@ -18,13 +19,14 @@ VARIANCES = np.array([3600.0, 0.04])
 
 BACKLOGS = np.arange(31.0)
 _POINTS_PER_STATE = 25
-_HISTORY = 100_000
+_HISTORY = 5_000_000  # long enough to visit nearly as many states as the paper's 14,074
 
 
 class Panel(NamedTuple):
     """One row for each yard and period."""
 
-    orders: Array
+    period: NDArray[np.intp]
+    orders: NDArray[np.intp]
     backlog: Array
     states: Array
 
@@ -75,7 +77,8 @@ class SmallModel:
             orders.append((gains > random.normal(0, SHOCK_SD, yards)).sum(axis=0))
             backlogs.append(backlog)
             backlog = (1 - DELIVERY_SHARE) * backlog + orders[-1]
-        return Panel(np.concatenate(orders), np.concatenate(backlogs), path.repeat(yards, axis=0))
+        period = np.arange(periods).repeat(yards)
+        return Panel(period, np.concatenate(orders), np.concatenate(backlogs), path[period])
 
 
 def _margin(backlog: Array, states: Array) -> Array:

@@ -6,6 +6,9 @@ one plus the orders that it gains or loses against the simulated baseline, so th
 the whole industry. Demand, steel prices, ageing and scrapping are as observed.
 """
 
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -56,12 +59,24 @@ class World(NamedTuple):
     converged: bool
 
 
-def simulate_worlds(estimator: Estimator, fit: Fit, seed: int) -> list[World]:
-    """Every scenario, with the same cost shocks. Yards are myopic if the dynamic fit failed."""
+def simulate_worlds(estimator: Estimator, fit: Fit, seed: int) -> tuple[list[World], bool]:
+    """Every scenario with the same cost shocks, and whether the yards in them look ahead.
+
+    They are myopic, with the static costs, unless the dynamic model settles in every world.
+    """
     shocks = np.random.default_rng(seed).normal(size=(_HISTORIES, len(estimator.sample.rows)))
+    if fit.dynamic and fit.dynamic.converged:
+        worlds = list(takewhile(lambda world: world.converged, _worlds(estimator, fit, shocks)))
+        if len(worlds) == len(SCENARIOS):
+            return worlds, True
+    return list(_worlds(estimator, replace(fit, dynamic=None), shocks)), False
+
+
+def _worlds(estimator: Estimator, fit: Fit, shocks: Array) -> Iterator[World]:
     baseline = _Economy(estimator, fit, SCENARIOS[0], shocks).equilibrium(None)
-    others = (_Economy(estimator, fit, scenario, shocks) for scenario in SCENARIOS[1:])
-    return [baseline, *(economy.equilibrium(baseline) for economy in others)]
+    yield baseline
+    for scenario in SCENARIOS[1:]:
+        yield _Economy(estimator, fit, scenario, shocks).equilibrium(baseline)
 
 
 class _Economy:
@@ -77,7 +92,7 @@ class _Economy:
         present = (~rows["entrant"] | scenario.entrants).to_numpy()
         terms = linear_terms(rows, self.sample.capital)[estimator.cost_terms.columns][present]
         self.rows, self.shocks = rows[present], shocks[:, present]
-        self.dynamic = fit.dynamic if fit.dynamic and fit.dynamic.converged else None
+        self.dynamic = fit.dynamic
         self.costs = fit.costs[DYNAMIC if self.dynamic else BASELINE].terms
         static = fit.costs[BASELINE].terms
         self.unit_cost = terms.to_numpy() @ [self.costs[name] for name in terms]

@@ -14,9 +14,15 @@ from draughtline.models.shipbuilding.ordered_choice import (
     invert,
     maximise,
 )
-from draughtline.models.shipbuilding.yard_values import Bellman, Costs, Outlook, Technology, advance
+from draughtline.models.shipbuilding.yard_values import (
+    POLICY_ROUNDS,
+    Bellman,
+    Costs,
+    Outlook,
+    Technology,
+    advance,
+)
 
-_ROUNDS = 25
 _CELLS_PER_SIDE = 24
 
 
@@ -68,8 +74,8 @@ def fit_dynamic_costs(orders: Orders, outlook: Outlook, technology: Technology) 
 
 def refit(orders: Orders, bellman: Bellman, thresholds: Array, start: Array) -> DynamicFit:
     """Maximise the likelihood given the policy and update the policy by (19), until they agree."""
-    first = None
-    for attempt in range(_ROUNDS):
+    first: DynamicFit | None = None
+    for attempt in range(POLICY_ROUNDS):
         try:
             maximum, implied = _maximise_given(orders, bellman, Policy.of(thresholds), start)
         except EstimationError:

@@ -26,6 +26,7 @@ from draughtline.models.shipbuilding.static_costs import SUBSIDY_SHARE, SUBSIDY_
 from draughtline.warehouse.reader import Reader
 
 _HEADLINES = [SUBSIDY_SHARE, SUBSIDY_TOTAL, PLACEBO, "exponent"]
+_POOR_BASELINE = 0.2
 _WEAK_SCALE = 0.5  # standard error of σ over σ
 
 
@@ -42,7 +43,7 @@ def estimate_from(inputs: Inputs, options: ShipbuildingOptions) -> Result:
     estimator = Estimator(sample, states, list(specifications(sample)), options)
     fit = estimator.fit()
     coefficients = cost_coefficients(estimator, fit, options)
-    worlds = simulate_worlds(estimator, fit, options.seed)
+    worlds, foresight = simulate_worlds(estimator, fit, options.seed)
     frames = {
         **tables.counterfactual_tables(sample, states, worlds, slope),
         "transitions": tables.transitions_table(fit.market.beliefs),
@@ -62,7 +63,7 @@ def estimate_from(inputs: Inputs, options: ShipbuildingOptions) -> Result:
             *demand_warnings,
             *_fit_warnings(estimator, fit),
             *_bootstrap_warnings(coefficients, options.bootstrap_draws),
-            *_world_warnings(worlds),
+            *_world_warnings(sample, worlds, foresight),
         ],
         list(_notes(sample, fit)),
     )
@@ -134,8 +135,6 @@ def _fit_warnings(estimator: Estimator, fit: Fit) -> Iterator[str]:
         yield f"{name}: no estimate. {cause}."
     if fit.dynamic and not fit.dynamic.converged:
         yield f"{DYNAMIC}: the policy did not settle, so this is the two-step estimate."
-    if not (fit.dynamic and fit.dynamic.converged):
-        yield "The counterfactuals use the static costs and myopic yards."
 
 
 def _bootstrap_warnings(coefficients: pd.DataFrame, draws: int) -> Iterator[str]:
@@ -150,7 +149,15 @@ def _bootstrap_warnings(coefficients: pd.DataFrame, draws: int) -> Iterator[str]
             )
 
 
-def _world_warnings(worlds: list[World]) -> Iterator[str]:
+def _world_warnings(sample: Sample, worlds: list[World], foresight: bool) -> Iterator[str]:
+    if not foresight:
+        yield "The counterfactuals use static costs, since the dynamic model found no equilibrium."
+    simulated, observed = worlds[0].rows["orders"].sum(), sample.rows.query("post")["ships"].sum()
+    if abs(simulated / observed - 1) > _POOR_BASELINE:
+        yield (
+            f"The baseline has {simulated:,.0f} orders where the data have {observed:,}, so the "
+            "counterfactuals are a poor guide to levels."
+        )
     for world in worlds:
         if not world.converged:
             yield f"Counterfactual {world.scenario}: no equilibrium was reached."

@@ -122,7 +122,7 @@ class Maximum(NamedTuple):
         """c and σ in money, which they have only if orders rise with the price."""
         if self.parameters[0] <= 0:
             raise EstimationError(
-                "Orders do not rise with the price of a new ship, so costs have no scale in dollars",
+                "Orders do not rise with the price of ships, so costs have no scale in dollars",
                 "Add quarters in which prices differ, or more ship prices.",
             )
         return self.parameters[1:] / self.parameters[0], float(1 / self.parameters[0])

@@ -1,4 +1,4 @@
-"""From the warehouse's tables to the rows that are estimated on. Money is in millions of dollars."""
+"""From the warehouse's tables to the rows of the estimation. Money is in millions of dollars."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -231,7 +231,7 @@ def _check_contrast(rows: pd.DataFrame, quarters: pd.PeriodIndex, treated: str, 
     ordering = rows[rows["orders"] > 0]
     if ordering.loc[ordering["treated"], "post"].nunique() < 2 or ordering["treated"].all():
         raise EstimationError(
-            f"A subsidy shows only against orders in {treated} on both sides of {at}, and elsewhere",
+            f"A subsidy shows only with orders in {treated} on both sides of {at}, and elsewhere",
             "Check treated_country and break_quarter, or add yards.",
         )
 

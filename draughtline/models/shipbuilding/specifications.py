@@ -105,7 +105,7 @@ def _curvatures(sample: Sample, base: pd.DataFrame) -> Iterator[Specification]:
 
 
 def _free_steps(free: range, ships: Codes) -> dict[str, Array]:
-    """(17): each of the first ships has its own marginal cost; the rarer ones follow a quadratic."""
+    """(17): the first ships each have their own marginal cost; rarer ones follow a quadratic."""
     return quadratic(ships) | {f"extra_for_ship_{n}": 1.0 * (ships >= n) for n in free}
 
 

@@ -38,6 +38,7 @@ def outlook(sample: Sample, rows: pd.DataFrame, market: Market, margin: Array) -
     exposure = np.vstack([loadings, np.eye(len(STATES))])
     next_index = index + (tomorrow - today) @ loadings + drift
     return Outlook(
+        period,
         rows["backlog"].to_numpy(),
         np.column_stack([index, today, period, post]),
         np.column_stack([next_index, tomorrow, period + 1, post]),

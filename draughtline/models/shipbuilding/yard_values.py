@@ -1,22 +1,28 @@
 """A yard's value as a sparse polynomial, fitted to its Bellman equation (23).
 
-Variable 0 of the basis is the yard's backlog, the only state that its choice moves.
+Variable 0 of the basis is the yard's backlog, the only state that its choice moves. The part of the
+value that does not depend on it cancels from every choice, yet is large, and a polynomial fitted to
+a few dozen quarters passes its errors there on to the backlog's terms. So each period has its own
+level, and its own slope on the first state, and the polynomial is fitted within periods.
 """
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from draughtline.models.fixed_effects import Array, Codes
 from draughtline.models.shipbuilding.lasso import least_squares, select_terms
 from draughtline.models.shipbuilding.ordered_choice import Policy, optimal_thresholds
 from draughtline.models.shipbuilding.polynomials import Basis, terms_up_to
 
-DEGREE = 4
-THRESHOLD_TOLERANCE = 1e-3
-_LASSO_STEPS = 60
-_POLICY_ROUNDS = 40
+_DEGREE = 4
+POLICY_ROUNDS = 50
+_TOLERANCE = 1e-3
+_LONGEST_STEP = 0.4
+_LASSO_STEPS = 40
+_ABSORBED = 1e-9
 
 
 class Technology(NamedTuple):
@@ -33,6 +39,7 @@ class Technology(NamedTuple):
 class Outlook(NamedTuple):
     """The states of each row, and the normal law of those that the yard cannot move."""
 
+    period: Codes
     backlog: Array
     states: Array
     next_states: Array
@@ -73,6 +80,7 @@ class Bellman:
             np.pad(outlook.covariance, (1, 0)),
         )
         self.next_powers = _powers(self._next_backlog(outlook.backlog))
+        self.period_effects = _period_effects(outlook.period, outlook.states[:, 0])
 
     @classmethod
     def sparse(
@@ -81,25 +89,29 @@ class Bellman:
         """The equation in the terms that the LASSO needs to explain ``profit`` (step 3a)."""
         points = np.column_stack([outlook.backlog, outlook.states])
         curved, others = range(outlook.curved + 1), range(outlook.curved + 1, points.shape[1])
-        terms = list(terms_up_to(DEGREE, curved))
-        terms += [(*term, other) for other in others for term in terms_up_to(DEGREE - 1, curved)]
-        terms.sort(key=len)
+        terms = list(terms_up_to(_DEGREE, curved))[1:]  # from the backlog itself
+        terms += [(*term, other) for other in others for term in terms_up_to(_DEGREE - 1, curved)]
         full = cls(Basis.around(points, terms), outlook, technology)
-        kept = select_terms(full.design(policy), profit, 1 + points.shape[1], _LASSO_STEPS)
-        return cls(full.basis.keep(kept), outlook, technology)
+        design = full.design(policy)
+        varying = np.flatnonzero(design.std(axis=0) > _ABSORBED)
+        kept = select_terms(design[:, varying], full.within_periods(profit), 1, _LASSO_STEPS)
+        return cls(full.basis.keep(varying[kept].tolist()), outlook, technology)
 
     def design(self, policy: Policy) -> Array:
         """f(x) - β E f(x'), with the expectation (31)."""
         expected = np.einsum("rq,krq->kr", policy.probabilities, self.next_powers)
-        return self.today - self.tomorrow * expected[self.powers].T
+        return self.within_periods(self.today - self.tomorrow * expected[self.powers].T)
 
     def value(self, policy: Policy, profits: Array) -> Array:
         """γ for a stream of profits, or for each column of them."""
-        return least_squares(self.design(policy), profits)
+        return least_squares(self.design(policy), self.within_periods(profits))
+
+    def within_periods(self, columns: Array) -> Array:
+        return columns - self.period_effects @ (self.period_effects.T @ columns)
 
     def future(self, value: Array) -> Array:
         """β CV of (8) as a polynomial in the next backlog: coefficients [power, row, ...]."""
-        groups = (self.powers == power for power in range(DEGREE + 1))
+        groups = (self.powers == power for power in range(_DEGREE + 1))
         return np.array([self.tomorrow[:, terms] @ value[terms] for terms in groups])
 
     def gains(self, future: Array, backlog: Array) -> Array:
@@ -124,14 +136,14 @@ class Solution:
     """Optimal behaviour at known costs."""
 
     value: Array
-    """γ^y"""
+    """γ^y, which leaves out the level of each period."""
     thresholds: Array
     converged: bool
 
 
 def solve(bellman: Bellman, costs: Costs, thresholds: Array) -> Solution:
     """Policy iteration from the given thresholds (section 9.7)."""
-    for attempt in range(_POLICY_ROUNDS):
+    for attempt in range(POLICY_ROUNDS):
         policy = Policy.of(thresholds)
         value = bellman.value(policy, costs.profit(policy))
         improved = costs.thresholds(bellman.gains(bellman.future(value), bellman.outlook.backlog))
@@ -142,13 +154,29 @@ def solve(bellman: Bellman, costs: Costs, thresholds: Array) -> Solution:
 
 
 def advance(old: Array, new: Array, attempt: int) -> tuple[Array, bool]:
-    """The next thresholds, and whether they have settled. Late rounds are damped against cycles."""
-    settled = bool(np.abs(new - old).mean() < THRESHOLD_TOLERANCE)
-    return (new if attempt < 5 or settled else (old + new) / 2), settled
+    """The next thresholds, and whether they have settled.
+
+    With strong learning, a full step can leap to a policy of building without end, which only the
+    polynomial's extrapolation supports. So steps are bounded, and later ones halved against cycles.
+    """
+    step = np.clip(new - old, -_LONGEST_STEP, _LONGEST_STEP)
+    return old + (step if attempt < 4 else step / 2), bool(np.abs(step).mean() < _TOLERANCE)
+
+
+def _period_effects(period: Codes, state: Array) -> sparse.csr_array:
+    """Orthonormal columns: for each period a level and, where ``state`` varies in it, a slope."""
+    period = np.unique(period, return_inverse=True)[1]
+    sizes = np.bincount(period)
+    centred = state - (np.bincount(period, state) / sizes)[period]
+    lengths = np.sqrt(np.bincount(period, centred**2))
+    lengths[lengths <= _ABSORBED * np.linalg.norm(state)] = np.inf
+    places = (np.arange(len(period)), period)
+    columns = (sizes[period] ** -0.5, centred / lengths[period])
+    return sparse.hstack([sparse.csr_array((values, places)) for values in columns], format="csr")
 
 
 def _powers(values: Array) -> Array:
-    powers = np.ones((DEGREE + 1, *values.shape))
-    for power in range(DEGREE):
+    powers = np.ones((_DEGREE + 1, *values.shape))
+    for power in range(_DEGREE):
         powers[power + 1] = powers[power] * values
     return powers

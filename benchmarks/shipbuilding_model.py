@@ -1,0 +1,121 @@
+"""The shipbuilding model on simulated data: the paper's Monte Carlo, intervals, and speed.
+
+python benchmarks/shipbuilding_model.py [monte-carlo] [speed] [coverage] [--industries N]
+"""
+
+import argparse
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+from statsmodels.miscmodels.ordinal_model import OrderedModel
+
+from draughtline.demo.shipbuilding import small_model
+from draughtline.demo.shipbuilding.industry import simulate_industry
+from draughtline.models.shipbuilding.dynamic_costs import Orders, fit_dynamic_costs
+from draughtline.models.shipbuilding.estimate import cost_coefficients, estimate_from
+from draughtline.models.shipbuilding.load import Inputs
+from draughtline.models.shipbuilding.options import ShipbuildingOptions
+from draughtline.models.shipbuilding.sample import MILLION, prepare
+from draughtline.models.shipbuilding.specifications import specifications
+from draughtline.models.shipbuilding.stages import Estimator
+from draughtline.models.shipbuilding.states import fit_demand, industry_states
+from draughtline.models.shipbuilding.yard_values import Outlook, Technology
+
+T = TypeVar("T")
+
+
+def timed(label: str, work: Callable[[], T]) -> T:
+    wall, cpu = time.perf_counter(), time.process_time()
+    result = work()
+    print(f"{label}: {time.perf_counter() - wall:.2f} s, {time.process_time() - cpu:.2f} s of CPU")
+    return result
+
+
+def estimator_for(inputs: Inputs, options: ShipbuildingOptions, *names: str) -> Estimator:
+    sample = prepare(inputs, options)
+    slope = fit_demand(sample.industry, sample.shifters).coefficients["voyages"] / MILLION
+    chosen = [spec for spec in specifications(sample) if spec.name in names]
+    return Estimator(sample, industry_states(sample.industry, slope), chosen, options)
+
+
+def monte_carlo(panels: int) -> None:
+    models = [small_model.SmallModel(seed) for seed in range(10)]
+    means = np.array([model.solution.value.mean() for model in models])
+    print(
+        f"Exact mean value on 10 grids: {means.mean():.1f} ({means.mean() / 861.5 - 1:+.2%} from "
+        f"861.5), range {means.min():.1f} to {means.max():.1f}, "
+        f"{(np.abs(means / 861.5 - 1) < 0.02).sum()} within 2%"
+    )
+    truth = [*small_model.LINEAR_COST, small_model.CURVATURE, small_model.SHOCK_SD]
+    errors = np.array([_small_fit(models[0], seed) for seed in range(panels)]) / truth - 1
+    distances = np.abs(errors).mean(axis=1)
+    print(
+        f"{panels} panels of 200 yards and 50 periods: mean distance {distances.mean():.3f}, "
+        f"{(distances < 0.1).mean():.0%} below 0.10; distance of the mean estimate "
+        f"{np.abs(errors.mean(axis=0)).mean():.3f}"
+    )
+
+
+def _small_fit(model: small_model.SmallModel, seed: int) -> np.ndarray:
+    period, ships, backlog, states = model.simulate(np.zeros(200), 50, seed)
+    prices, terms = small_model.price(backlog, states), small_model.cost_terms(backlog)
+    following = small_model.INTERCEPT + states @ small_model.SLOPES.T
+    fit = fit_dynamic_costs(
+        Orders(ships, prices, terms, np.ones(len(ships))),
+        Outlook(period, backlog, states, following, np.diag(small_model.VARIANCES), curved=2),
+        Technology(small_model.DISCOUNT, small_model.DELIVERY_SHARE, small_model.MAX_ORDERS),
+    )
+    return np.append(*fit.maximum.costs())
+
+
+def speed(_: int) -> None:
+    inputs, options = simulate_industry(0).inputs, ShipbuildingOptions()
+    estimator = estimator_for(inputs, options, "static", "free_curvature")
+    fit = timed("Ship values, static and dynamic costs", estimator.fit)
+    ships, weights = estimator.sample.rows["ships"], np.ones(len(fit.prices))
+    design = estimator.designs["free_curvature"]
+    ours = timed("Ordered choice", lambda: design.fit(fit.prices, weights))
+    terms = estimator.cost_terms.iloc[:, 1:].assign(price=fit.prices)
+    peer = OrderedModel(ships, (terms - terms.mean()) / terms.std())
+    theirs = timed("statsmodels", lambda: peer.fit(method="bfgs", maxiter=500, disp=False))
+    print(
+        f"Log-likelihood: {ours.maximum.log_likelihood:.2f}; {theirs.llf:.2f} in statsmodels, "
+        "which frees the rare thresholds too"
+    )
+    timed(
+        f"Everything, with {options.bootstrap_draws} resamples and the counterfactuals",
+        lambda: estimate_from(inputs, options),
+    )
+
+
+def coverage(industries: int) -> None:
+    for planted in (0.15, 0.0):
+        found = []
+        for seed in range(industries):
+            options = ShipbuildingOptions(bootstrap_draws=20, seed=seed)
+            estimator = estimator_for(simulate_industry(seed, planted).inputs, options, "static")
+            table = cost_coefficients(estimator, estimator.fit(), options)
+            found.append(table[table["term"] == "subsidy_share"])
+        shares = pd.concat(found)
+        shares["covers"] = (shares["ci_low"] <= planted) & (planted <= shares["ci_high"])
+        summary = shares.groupby("specification").agg(
+            mean=("estimate", "mean"),
+            spread=("estimate", "std"),
+            mean_std_error=("std_error", "mean"),
+            covered=("covers", "sum"),
+            of=("covers", "size"),
+        )
+        print(f"Planted subsidy {planted:.0%}\n{summary.round(4)}", flush=True)
+
+
+if __name__ == "__main__":
+    parts = {"monte-carlo": monte_carlo, "speed": speed, "coverage": coverage}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="|".join(parts))
+    parser.add_argument("--industries", type=int, default=60, help="simulated, for each figure")
+    arguments = parser.parse_args()
+    for name in arguments.parts or parts:
+        parts[name](arguments.industries)
