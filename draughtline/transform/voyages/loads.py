@@ -2,7 +2,7 @@
 
 Two things bear on a passage's state: its draught against the ship's levels, and what ships do at
 the ports at both ends. Expectation-maximisation learns the second from the first, along with how
-often each crew leaves its draught unchanged when the cargo has changed.
+often each crew leaves its draught unchanged, or enters it a passage late.
 """
 
 from typing import NamedTuple
@@ -16,8 +16,11 @@ from draughtline.transform.voyages.motion import Records, group_bounds, kernel
 Floats = NDArray[np.float64]
 
 _ROUNDS = 12
-_MISREAD = 0.04  # the chance that a new draught describes some other passage
-_USUAL_NEGLECT, _NEGLECT_WEIGHT = 0.15, 2.0
+_MISREAD = 0.02  # the chance that a new draught is simply wrong
+_USUAL_NEGLECT = 0.15  # that a crew leaves the draught unchanged when the cargo has changed
+_USUAL_LAG = 0.05  # that a new draught describes the passage before
+_USUAL_WEIGHT = 2.0  # how many of a ship's own calls those two count for
+_CHANGES = ~np.eye(2, dtype=bool)
 # Prior counts of (arrives, leaves), with 0 for ballast: cargo seldom moves without a berth.
 _PRIOR = np.array([[[1.0, 0.1], [0.1, 1.0]], [[0.25, 0.25], [0.25, 0.25]]])
 _PAPER_BALLAST_SHARE = 0.7
@@ -42,24 +45,29 @@ def infer_loads(
     ship = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
     first_says = _draught_says(inward["draught"], own)[bounds[:-1]]
     says = _draught_says(outward["draught"], own)
-    seen, repeated = (
-        ~np.isnan(outward["draught"]) & ~np.isnan(inward["draught"]),
-        outward["repeated"],
-    )
+    seen = ~np.isnan(outward["draught"]) & ~np.isnan(inward["draught"])
+    repeated = outward["repeated"]
+    # The likelihood of each reading, by the state that it describes. An unchanged draught says
+    # nothing of that, only that the cargo is probably unchanged too.
+    fits = np.where(repeated, 0.5, [1 - says, says]).T
     ports, port = np.unique(calls["port"].to_numpy(), return_inverse=True)
     place = 2 * port + calls["has_berth"].to_numpy()
-    prior = np.tile(_PRIOR, (len(ports), 1, 1))
-    habits, neglect = prior, np.full(len(first_says), _USUAL_NEGLECT)
+    habits = prior = np.tile(_PRIOR, (len(ports), 1, 1))
+    neglect, lag = (np.full(len(first_says), usual) for usual in (_USUAL_NEGLECT, _USUAL_LAG))
     for _ in range(_ROUNDS):
-        # An unchanged draught says only that the cargo is probably unchanged too.
-        factors = habits[place] * np.where(repeated, 0.5, [1 - says, says]).T[:, None, :]
-        factors[:, [0, 1], [1, 0]] *= np.where(repeated, neglect[ship], 1)[:, None]
+        lagging = lag[ship, None, None] * fits[:, :, None]
+        reads = lagging + (1 - lag[ship, None, None]) * fits[:, None, :]
+        factors = habits[place] * reads
+        factors[:, _CHANGES] *= np.where(repeated, neglect[ship], 1)[:, None]
         joint = _smooth(factors, first_says, bounds)
         counts = [np.bincount(place, cell, len(prior)) for cell in joint.reshape(-1, 4).T]
         habits = prior + np.stack(counts, axis=1).reshape(-1, 2, 2)
-        changed = (joint[:, 0, 1] + joint[:, 1, 0]) * seen
-        neglected = np.bincount(ship, changed * repeated) + _USUAL_NEGLECT * _NEGLECT_WEIGHT
-        neglect = neglected / (np.bincount(ship, changed) + _NEGLECT_WEIGHT)
+        changed = joint[:, _CHANGES].sum(axis=1)
+        lagged = (joint * lagging / reads)[:, _CHANGES].sum(axis=1)
+        neglect = _crew_rate(ship, changed * repeated, changed * seen, _USUAL_NEGLECT)
+        lag = _crew_rate(
+            ship, lagged * (fits[:, 0] != 0.5), changed * (fits[:, 0] != 0.5), _USUAL_LAG
+        )
     arrives, leaves = (_or_nan(p) for p in (joint[:, 1].sum(axis=1), joint[:, :, 1].sum(axis=1)))
     return Loads(arrives, leaves, says, _port_roles(calls, ports, habits - prior))
 
@@ -86,6 +94,11 @@ def _draught_says(draught: Floats, ships: pd.DataFrame) -> Floats:
     low, high = (np.log(ships[level].to_numpy()) for level in ("ballast", "loaded"))
     odds = (high - low) * (np.log(draught) - (low + high) / 2) / ships["spread"].to_numpy() ** 2
     return 0.5 + (0.5 - _MISREAD) * np.tanh(np.nan_to_num(odds) / 2)
+
+
+def _crew_rate(ship: NDArray[np.int64], cases: Floats, chances: Floats, usual: float) -> Floats:
+    counted = np.bincount(ship, cases) + usual * _USUAL_WEIGHT
+    return counted / (np.bincount(ship, chances) + _USUAL_WEIGHT)
 
 
 @kernel

@@ -1,15 +1,15 @@
 """The draught that each passage was sailed at, as far as the reports tell.
 
 A ship with n calls has n + 1 *passages*: the way to each call, and the way from the last one.
-Crews often enter a passage's draught only on reaching the next port. So a passage is read at the
-latest moment that can still describe it: early in the stay that follows, before cargo has moved.
+Its draught is the one shown on reaching the next port. Crews often enter it only there, so if that
+is still the draught of the passage before, a change early in the stay counts instead.
 """
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from draughtline.transform.voyages.motion import Records, kernel, record_type
+from draughtline.transform.voyages.motion import HOUR, Records, kernel, record_type
 
 READING = record_type(
     draught="f8",  # NaN where nothing was reported
@@ -18,7 +18,8 @@ READING = record_type(
     on_arrival="f8",  # the first one in the call after
     repeated="?",  # ``draught`` is what the ship already showed on the passage before
 )
-_EARLY_SHARE = 0.35  # of the time from berthing to departure
+_EARLY_SHARE, _EARLY_AT_MOST = 0.35, 12 * HOUR  # of the time from berthing to departure
+_SAME_LEVEL_M = 0.55
 _FOREVER = 1 << 62
 
 
@@ -26,7 +27,9 @@ def read_passages(calls: pd.DataFrame, draughts: Records) -> tuple[Records, Reco
     """A reading of the passage to each call, and one of the passage from it."""
     ship, start, end = (np.array(calls[name], np.int64) for name in ("ship", "start", "end"))
     alongside = np.where(calls["has_berth"], calls["berthed"], start)
-    early = alongside + (_EARLY_SHARE * (end - alongside)).astype(np.int64)
+    early = alongside + np.minimum(_EARLY_SHARE * (end - alongside), _EARLY_AT_MOST).astype(
+        np.int64
+    )
     first, last = (np.searchsorted(draughts["ship"], ship, side) for side in ("left", "right"))
     return _read(ship, start, early, end, draughts, first, last)
 
@@ -47,30 +50,31 @@ def _read(
         is_first = call == 0 or ship[call - 1] != ship[call]
         is_last = call + 1 == len(ship) or ship[call + 1] != ship[call]
         if is_first:
-            _read_one(inward[call], own, -_FOREVER, -_FOREVER, start[call], early[call], end[call])
+            _observe(inward[call], own, -_FOREVER, -_FOREVER, start[call], end[call])
         else:
             inward[call] = outward[call - 1]
+        reading, before = outward[call], inward[call].draught
         arrived = described_until = next_left = _FOREVER
         if not is_last:
             arrived, described_until, next_left = start[call + 1], early[call + 1], end[call + 1]
-        reading = outward[call]
-        _read_one(reading, own, start[call], end[call], arrived, described_until, next_left)
-        if np.isnan(reading.draught) and reading.on_departure != inward[call].draught:
+        _observe(reading, own, start[call], end[call], arrived, next_left)
+        if abs(reading.draught - before) < _SAME_LEVEL_M:
+            entered = _reported(own, arrived, described_until, True)
+            reading.draught = reading.draught if np.isnan(entered) else entered
+        if np.isnan(reading.draught) and reading.on_departure != before:
             reading.draught = reading.on_departure  # changed in port, so meant for this passage
-        reading.repeated = reading.draught == inward[call].draught
+        reading.repeated = reading.draught == before
     return inward, outward
 
 
 @kernel
-def _read_one(
-    reading: Records, own: Records, stayed: int, left: int, arrived: int, early: int, next_left: int
+def _observe(
+    reading: Records, own: Records, stayed: int, left: int, arrived: int, next_left: int
 ) -> None:
     reading.on_departure = _reported(own, stayed, left, True)
     reading.at_sea = _reported(own, left + 1, arrived - 1, True)
     reading.on_arrival = _reported(own, arrived, next_left, False)
-    reading.draught = _reported(own, left + 1, early, True)
-    if np.isnan(reading.draught):
-        reading.draught = reading.on_arrival
+    reading.draught = reading.at_sea if np.isnan(reading.on_arrival) else reading.on_arrival
 
 
 @kernel

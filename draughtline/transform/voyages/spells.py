@@ -44,6 +44,7 @@ SWING_NM = 0.5
 
 _BASELINE = HOUR // 12  # over less, GPS noise looks like speed
 _STILL_NM = 0.02
+_CLEARLY_MOVING_KN = 4.0
 _IDLE_H = 2.0
 _SLOW_PASSAGE_KN = 8.0
 _ANCHORED, _MOORED = 1, 5
@@ -80,13 +81,13 @@ def _speed(fix: Record, later: Record) -> float:
 
 
 @kernel
-def find_spells(fixes: Records, made_good: NDArray[np.float32], rules: SpellRules) -> Records:
+def find_spells(fixes: Records, speeds: NDArray[np.float32], rules: SpellRules) -> Records:
     """The spells of kept fixes that are ordered by ship and time."""
     spells = np.zeros(len(fixes), SPELL)  # pages that are never touched cost nothing
     count, checked, speed_before = 0, 0, 0.0
     for i in range(len(fixes)):
         fix, spell = fixes[i], spells[max(count - 1, 0)]
-        speed = _best_speed(fix.speed, made_good[i, 0], made_good[i, 1], rules)
+        speed = speeds[i]
         same_ship = i > 0 and fixes[i - 1].ship == fix.ship
         limit = rules.move_above_kn if same_ship and spell.stopped else rules.stop_below_kn
         stopped = speed < limit
@@ -118,13 +119,23 @@ def stayed_put(leg_nm: float, hours: float, speed_kn: float, rules: SpellRules) 
 
 
 @kernel
-def _best_speed(reported: float, lower: float, higher: float, rules: SpellRules) -> float:
-    """The reported speed, unless it is absent or the positions on both sides contradict it."""
-    if np.isnan(reported) or not rules.trust_reported_speed:
-        return lower
-    if lower > reported + 4 or (higher < 0.2 and reported > 4):
-        return lower
-    return reported
+def best_speeds(
+    fixes: Records, bounds: NDArray[np.int64], made_good: NDArray[np.float32]
+) -> NDArray[np.float32]:
+    """The reported speed, unless it is absent, stuck at rest, or stuck under way."""
+    speeds = np.empty(len(fixes), np.float32)
+    for ship in range(len(bounds) - 1):
+        moves, moves_unreported = False, 0
+        for i in range(bounds[ship], bounds[ship + 1]):
+            moves |= fixes[i].speed > _CLEARLY_MOVING_KN
+            moves_unreported += made_good[i, 0] > fixes[i].speed + _CLEARLY_MOVING_KN
+        stuck_at_rest = not moves and moves_unreported >= 5
+        for i in range(bounds[ship], bounds[ship + 1]):
+            reported = fixes[i].speed
+            stuck_under_way = reported > _CLEARLY_MOVING_KN and made_good[i, 1] < _STILL_NM
+            wrong = np.isnan(reported) or stuck_at_rest or stuck_under_way
+            speeds[i] = made_good[i, 0] if wrong else reported
+    return speeds
 
 
 @kernel

@@ -240,7 +240,8 @@ def _silent_stop(
     lat, lon = ports[port, 0], ports[port, 1]
     way_in = distance_nm(spell.last_lat, spell.last_lon, lat, lon)
     way_out = distance_nm(lat, lon, later.first_lat, later.first_lon)
-    in_reach = near_nm <= rules.port_radius_nm / 2 or way_in + way_out <= 4 * rules.port_radius_nm
+    both_near = near_nm <= rules.port_radius_nm and way_in + way_out <= 4 * rules.port_radius_nm
+    in_reach = both_near or near_nm <= rules.port_radius_nm / 2
     needed_h = _SILENT_STOP_H / (2 if near_nm < HARBOUR_NM else 1)
     if in_reach and hours - _WIDE_DETOUR * (way_in + way_out) / cruise_kn >= needed_h:
         near_nm = 0.0

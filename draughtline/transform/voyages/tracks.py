@@ -257,10 +257,12 @@ def _lasts(nodes: Records, chain: NDArray[np.int64]) -> bool:
 
 @kernel
 def _keeps_apart(nodes: Records, chain: NDArray[np.int64], main: NDArray[np.int64]) -> bool:
-    """A chain that shadows the main one is the same ship, from a provider with a wrong clock."""
-    far, n = 0, 0
-    for i in chain:
-        while n + 1 < len(main) and nodes[main[n]].time < nodes[i].time:
-            n += 1
-        far += apart_nm(nodes[i], nodes[main[n]]) > _OTHER_SHIP_APART_NM
-    return 2 * far > len(chain)
+    """A chain along the main one's path is the same ship, from a provider with a wrong clock."""
+    far = tried = 0
+    for i in chain[:: 1 + len(chain) // 16]:
+        nearest = np.inf
+        for other in main:
+            if abs(nodes[other].time - nodes[i].time) <= 24 * HOUR:
+                nearest = min(nearest, apart_nm(nodes[i], nodes[other]))
+        far, tried = far + (nearest > _OTHER_SHIP_APART_NM), tried + 1
+    return 2 * far > tried

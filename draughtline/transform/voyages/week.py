@@ -9,7 +9,12 @@ from numpy.typing import NDArray
 from draughtline.transform.voyages.draughts import carried_draughts, find_claims
 from draughtline.transform.voyages.motion import Records, group_bounds, kernel
 from draughtline.transform.voyages.options import VoyageOptions
-from draughtline.transform.voyages.spells import SpellRules, find_spells, speeds_made_good
+from draughtline.transform.voyages.spells import (
+    SpellRules,
+    best_speeds,
+    find_spells,
+    speeds_made_good,
+)
 from draughtline.transform.voyages.tracks import (
     FIX,
     KEPT,
@@ -47,6 +52,11 @@ def clean_week(fixes: Records, tails: Records, max_speed_kn: float, rules: Spell
     rows, kept = _by_track(fixes, fixes["fate"] == KEPT)
     bounds = group_bounds(kept["ship"])
     made_good = speeds_made_good(kept, bounds)
+    judged = (
+        best_speeds(kept, bounds, made_good)
+        if rules.trust_reported_speed
+        else made_good[:, 0].copy()
+    )
     speeds = fixes["speed"].copy()
     derived = kept["derive_speed"]
     speeds[rows[derived]] = made_good[derived, 0]
@@ -58,7 +68,7 @@ def clean_week(fixes: Records, tails: Records, max_speed_kn: float, rules: Spell
         fixes,
         speeds,
         carried_draughts(fixes),
-        find_spells(kept, made_good, rules),
+        find_spells(kept, judged, rules),
         find_claims(reports),
         fixes[rows[last[last >= bounds[:-1, None]]]],
     )
