@@ -53,10 +53,9 @@ def load_pairs(warehouse: Reader, options: GravityOptions) -> tuple[Pairs, list[
 
 
 def _flows(warehouse: Reader, options: GravityOptions) -> tuple[pd.DataFrame, list[str], list[str]]:
-    source = options.flows or ("files" if warehouse.has_rows("trade_flows") else "voyages")
+    only_voyages = not warehouse.has_rows("trade_flows") and warehouse.has_rows("voyage_flows")
+    source = options.flows or ("voyages" if only_voyages else "files")
     table, value, described = _FLOWS[source]
-    if options.flows is None and source == "voyages" and not warehouse.has_rows(table):
-        table = "trade_flows"
     warehouse.require(
         table,
         "Add flows between countries to data/trade, or AIS files with loaded voyages between "
