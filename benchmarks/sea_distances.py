@@ -1,0 +1,157 @@
+"""Sea distances: speed beside plain scikit-fmm, and accuracy beside searoute.
+
+python benchmarks/sea_distances.py [--ports N ...] [--published FILE]
+
+Each matrix is a whole `draughtline run` in a new process with an empty user cache, on a seeded
+sample of the packaged ports. FILE has distances from NGA Pub. 151 in the columns from_lat,
+from_lon, to_lat, to_lon and distance_nm.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import searoute
+import skfmm
+from pyproj import Geod
+
+from draughtline import Project
+from draughtline.ingest.land_mask import is_land
+from draughtline.pipeline.oceans import Survey, load_ocean
+from draughtline.transform.geography.route_options import BASELINE, SeaDistanceOptions
+from draughtline.transform.geography.sea import globe
+from draughtline.transform.geography.sea.matrix import port_to_port_nm
+
+PLAIN_CELL_DEG = 0.1
+PLAIN_SOURCES = ((51.5, 2.5), (1.0, 105.0), (33.5, -119.0))
+BANDS_NM = (0, 200, 1000, 4000, np.inf)
+
+
+def plain_solve_s() -> float:
+    """CPU seconds for one scikit-fmm solve on a Mercator grid from 65°S to 75°N, mask excluded."""
+    step = float(np.radians(PLAIN_CELL_DEG))
+    northing = np.arange(*np.arcsinh(np.tan(np.radians([-65, 75]))), step)
+    lat = np.degrees(np.arctan(np.sinh(northing)))[:, None]
+    lon = np.arange(-180, 180, PLAIN_CELL_DEG)
+    land = is_land(lat, lon)
+    speed = np.ones(land.shape) / np.cos(np.radians(lat))
+    started = time.process_time()
+    for source_lat, source_lon in PLAIN_SOURCES:
+        front = np.ma.MaskedArray(np.ones(land.shape), land)
+        front[abs(lat - source_lat).argmin(), abs(lon - source_lon).argmin()] = 0
+        skfmm.travel_time(front, speed, dx=step, periodic=(False, True))
+    return (time.process_time() - started) / len(PLAIN_SOURCES)
+
+
+def packaged_ports() -> pd.DataFrame:
+    with tempfile.TemporaryDirectory() as folder:
+        project = Project(folder).init()
+        project.run(["ports"])
+        ports = project.sql("FROM ports ORDER BY port_id")
+    return ports.drop_duplicates(["lat", "lon"]).sample(frac=1, random_state=0)
+
+
+def timed_run(project: Project, ports: pd.DataFrame, label: str) -> float:
+    """Run the step for these ports, print what it took, and return its CPU seconds."""
+    ports.to_csv(project.path / "data" / "ports" / "ports.csv", index=False)
+    command = [sys.executable, "-m", "draughtline", "run", project.path, "--step", "sea-distances"]
+    environment = os.environ | {"DRAUGHTLINE_CACHE": str(project.path / "user-cache")}
+    started = time.perf_counter()
+    process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"{label} failed")
+    cpu_s = usage.ru_utime + usage.ru_stime
+    print(
+        f"{label:<24}{cpu_s:7.1f} s CPU {time.perf_counter() - started:7.1f} s wall "
+        f"{usage.ru_maxrss / 1e6:5.2f} GB"
+    )
+    return cpu_s
+
+
+def speed(sizes: list[int]) -> None:
+    ports, plain_s = packaged_ports(), plain_solve_s()
+    print(f"One plain {PLAIN_CELL_DEG}° scikit-fmm solve: {plain_s:.2f} s CPU")
+    for size in sizes:
+        with tempfile.TemporaryDirectory() as folder:
+            project = Project(folder).init()
+            cpu_s = timed_run(project, ports.head(size), f"{size:,} ports")
+            print(f"  {cpu_s / (size * plain_s):.3f} of one plain solve per port")
+            timed_run(project, ports.head(size + 1), "  and one more port")
+            check_matrix(project)
+
+
+def check_matrix(project: Project) -> None:
+    positions = project.sql("SELECT lat, lon FROM ports ORDER BY port_id").to_numpy()
+    rows = project.sql(
+        "SELECT distance_nm FROM sea_distances ORDER BY origin_port_id, destination_port_id"
+    )
+    matrix = rows.to_numpy(float).reshape(len(positions), -1)
+    straight = np.array([globe.great_circle_m(port, positions) for port in positions]) / 1852
+    print(
+        f"  symmetric: {np.array_equal(matrix, matrix.T, equal_nan=True)}; below the great circle: "
+        f"{(matrix < straight).sum()}; unreachable: {np.isnan(matrix).mean():.2%}"
+    )
+
+
+def ours_nm(pairs: pd.DataFrame) -> pd.Series:
+    ocean = load_ocean(Survey(), SeaDistanceOptions().closed_passages()[BASELINE])
+    limit_m = SeaDistanceOptions().max_connection_nm * globe.METRES_PER_NM
+    distances = pd.Series(np.nan, pairs.index)
+    for origin, rows in pairs.groupby(["from_lat", "from_lon"]):
+        start = ocean.approach(np.array(origin), limit_m)
+        ends = [ocean.approach(end, limit_m) for end in rows[["to_lat", "to_lon"]].to_numpy()]
+        distances[rows.index] = port_to_port_nm(start, ends, ocean.distances_m(start, ends))
+    return distances
+
+
+def searoute_nm(pairs: pd.DataFrame) -> list[float]:
+    ends = pairs[["from_lon", "from_lat", "to_lon", "to_lat"]].to_numpy().tolist()
+    with warnings.catch_warnings(action="ignore"):
+        return [searoute.searoute(row[:2], row[2:], "naut").properties["length"] for row in ends]
+
+
+def accuracy(file: Path) -> None:
+    pairs = pd.read_csv(file)
+    bands = pd.cut(pairs["distance_nm"], BANDS_NM)
+    for name, measure in (("Draughtline", ours_nm), ("searoute", searoute_nm)):
+        errors = (measure(pairs) / pairs["distance_nm"] - 1).fillna(np.inf)
+        for band, error in [*errors.groupby(bands), ("all", errors)]:
+            print(
+                f"{name:<12}{band!s:<18}{len(error):5} pairs  median {error.abs().median():5.1%}  "
+                f"signed {error.median():+5.1%}  within 10% {(error.abs() <= 0.1).mean():5.1%}"
+            )
+
+
+def open_ocean() -> None:
+    """Random pairs of points at sea with no land on the geodesic between them."""
+    geod, rows = Geod(ellps="WGS84"), []
+    for ends in np.random.default_rng(0).uniform((-180, -60), (180, 60), (1500, 2, 2)):
+        lon, lat = np.array([*ends, *geod.npts(*ends.ravel(), 10_000)]).T
+        if not is_land(lat, lon).any():
+            rows.append([*ends.ravel(), geod.inv(*ends.ravel())[2] / globe.METRES_PER_NM])
+    pairs = pd.DataFrame(rows, columns=["from_lon", "from_lat", "to_lon", "to_lat", "geodesic_nm"])
+    errors = ours_nm(pairs) / pairs["geodesic_nm"] - 1
+    print(
+        f"{len(pairs)} open-ocean pairs against the geodesic: median {errors.median():+.2%}, "
+        f"from {errors.min():+.2%} to {errors.max():+.2%}"
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--ports", type=int, nargs="*", default=[35, 1500, 2145])
+    parser.add_argument("--published", type=Path)
+    arguments = parser.parse_args()
+    if arguments.ports:
+        speed(arguments.ports)
+    open_ocean()
+    if arguments.published:
+        accuracy(arguments.published)
