@@ -17,6 +17,10 @@ HEADER_SEARCH_ROWS = 100
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
 
 
+class MissingColumnError(InputError):
+    """A table lacks a column that its source needs, so it may belong to another."""
+
+
 @dataclass(frozen=True)
 class Column:
     """A column that a source asks for."""
@@ -107,7 +111,7 @@ def check_columns(
         return
     named = [header[:40] for header in headers if header]
     shown = ", ".join(named[:25]) + (", …" if len(named) > 25 else "")
-    raise InputError(
+    raise MissingColumnError(
         file,
         f"there is no column for {', '.join(column.name for column in missing)} "
         f"among the headers ({shown})",

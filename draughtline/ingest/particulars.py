@@ -61,21 +61,22 @@ _TYPE_WORDS = {
 
 def vessel_ids(cells: pa.Array) -> pa.Array:
     """Ids as text. A number loses its leading zeros, `.0` and thousands marks. Null if none."""
-    plain = pc.match_substring_regex(cells, r"^[1-9]\d*$").fill_null(False)
-    others = _each_distinct(cells.filter(pc.invert(plain)), _vessel_id)
-    return pc.replace_with_mask(cells, pc.invert(plain), _known(others))
+    odd = pc.or_(pc.invert(pc.ascii_is_decimal(cells)), pc.starts_with(cells, "0"))
+    if not odd.true_count:
+        return cells
+    return pc.replace_with_mask(cells, odd, _known(_each_distinct(cells.filter(odd), _vessel_id)))
 
 
 def imo_numbers(cells: pa.Array) -> pa.Array:
     """The seven digits of `IMO9307839` or `9307839.0`. Null for placeholders such as 0."""
-    digits = pc.utf8_ltrim(cells, "IMOimo :")
-    numbers = vessel_ids(digits)
-    return pc.if_else(pc.match_substring_regex(numbers, r"^\d{7}$"), numbers, None)
+    numbers = vessel_ids(pc.ascii_ltrim(cells, "IMOimo :"))
+    is_imo = pc.and_(pc.ascii_is_decimal(numbers), pc.equal(pc.binary_length(numbers), 7))
+    return pc.if_else(is_imo, numbers, None)
 
 
 def ship_names(cells: pa.Array) -> pa.Array:
     """Names without the `@` that AIS pads them with."""
-    return _known(pc.utf8_rtrim(tidy_cells(cells), "@ "))
+    return _known(pc.ascii_rtrim(tidy_cells(cells), "@ "))
 
 
 def ship_types(cells: pa.Array) -> pa.Array:
@@ -93,6 +94,7 @@ def _each_distinct(cells: pa.Array, convert: Callable[[str], str | None]) -> pa.
     return pa.array(converted, pa.string()).take(distinct.indices)
 
 
+@lru_cache(maxsize=1 << 17)
 def _vessel_id(cell: str) -> str | None:
     text = tidy(cell)
     if whole := _WHOLE.fullmatch(text):

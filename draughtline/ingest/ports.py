@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from draughtline.errors import InputError
 from draughtline.ingest.countries import countries_at, country_codes
 from draughtline.ingest.geometry import GEOMETRY_LAT, GEOMETRY_LON
-from draughtline.ingest.headers import check_columns, check_setting_names, header_key
+from draughtline.ingest.headers import MissingColumnError, check_setting_names, header_key
 from draughtline.ingest.loads import UNPARSEABLE, Load, check_unparseable
 from draughtline.ingest.numbers import is_blank, shown_decimal_mark, text_cells, to_numbers
 from draughtline.ingest.options import SourceOptions
@@ -53,7 +53,8 @@ _POINT = re.compile(r"POINT ?Z? ?\( ?(?P<lon>\S+) (?P<lat>[^ )]+)[^)]*\)", re.IG
 _PAIR = re.compile(r"(?P<lat>\d.*[NS])[ ,;/]*(?P<lon>\d.*[EW])|(?P<y>[^,;]+)[,;] ?(?P<x>[^,;]+)")
 _PACKED_ANGLE = re.compile(r"(\d{2,3})(\d\d)")
 _ANGLE = re.compile(
-    r"(\d{1,3}(?:\.\d+)?)(?:[°º:\- ]+(\d\d?(?:\.\d+)?)(?:['′’:\- ]+(\d\d?(?:\.\d+)?))?)?[°º'′’\"″” ]*"
+    r"(\d{1,3}(?:\.\d+)?)(?:[°º:\- ]+(\d\d?(?:\.\d+)?)(?:['′’:\- ]+(\d\d?(?:\.\d+)?))?)?"
+    r"[°º'′’\"″” ]*"
 )
 
 
@@ -64,11 +65,15 @@ def read_ports(file: str, options: SourceOptions) -> tuple[pd.DataFrame, Load]:
     headers = rows.attrs["headers"]
     _check_headers(file, headers)
     is_code_list = rows["function"].str.fullmatch(r"[-0-8B]{8}", na=False)
-    rows = reject_rows(rows, is_code_list & ~rows["function"].str.startswith("1"), "not_a_port", load)
+    rows = reject_rows(
+        rows, is_code_list & ~rows["function"].str.startswith("1"), "not_a_port", load
+    )
 
     lat_text, lon_text = (rows["lat"], rows["lon"]) if "lon" in headers else _halves(rows["lat"])
     lat, lon = _degrees(lat_text, "NS"), _degrees(lon_text, "EW")
-    absent = is_blank(text_cells(lat_text)) | is_blank(text_cells(lon_text)) | ((lat == 0) & (lon == 0))
+    absent = (
+        is_blank(text_cells(lat_text)) | is_blank(text_cells(lon_text)) | ((lat == 0) & (lon == 0))
+    )
     unread = ~absent & ~((np.abs(lat) <= 90) & (lon >= -180) & (lon <= 360))
     reject_rows(rows, absent, "no_position", load)
     reject_rows(rows, unread, UNPARSEABLE, load)
@@ -79,6 +84,7 @@ def read_ports(file: str, options: SourceOptions) -> tuple[pd.DataFrame, Load]:
     ports = reject_rows(ports, ports["port_id"].isna(), "missing_value", load)
     if ports.empty:
         raise InputError(file, "no row has both a port and a position", "Mend it or remove it.")
+    ports.attrs["headers"] = headers
     return ports[FIELDS], load
 
 
@@ -130,8 +136,14 @@ def _check_headers(file: str, headers: dict[str, str]) -> None:
         lacking.append("lon")
     if headers.keys().isdisjoint(("port_id", "name", "port", "locode")):
         lacking.append("port_id")
-    needed = [Column(name, "text", required=True) for name in lacking]
-    check_columns(file, [f"recognised: {', '.join(headers.values())}"], None, {}, needed)
+    if lacking:
+        cause = (
+            f"there is no column for {' or '.join(lacking)} beside {', '.join(headers.values())}"
+        )
+        remedy = (
+            f'Set `columns = {{ {lacking[0]} = "HEADER" }}` under [sources.ports], or remove it.'
+        )
+        raise MissingColumnError(file, cause, remedy)
 
 
 def _identities(rows: pd.DataFrame, headers: dict[str, str]) -> pd.DataFrame:
@@ -147,16 +159,19 @@ def _identities(rows: pd.DataFrame, headers: dict[str, str]) -> pd.DataFrame:
     port_id = port_id.fillna(locode).fillna(rows["name"]).fillna(rows["port"])
     country = country_codes(rows["country_iso3"]).fillna(country_codes(locode.str[:2]))
     name = rows["name"].fillna(rows["port"].where(rows["port"] != own_id)).fillna(port_id)
-    return pd.DataFrame({"port_id": port_id, "name": name, "country_iso3": country, "locode": locode})
+    return pd.DataFrame(
+        {"port_id": port_id, "name": name, "country_iso3": country, "locode": locode}
+    )
 
 
 def _halves(both: pd.Series) -> tuple[list[str], list[str]]:
     """`2529N 05308E`, `25.48, 53.13` or `POINT (53.13 25.48)` as a latitude and a longitude."""
-    halves = []
+    lats, lons = [], []
     for text in both:
         match = _POINT.fullmatch(text) or _PAIR.fullmatch(text)
-        halves.append((match["lat"] or match["y"], match["lon"] or match["x"]) if match else (text, text + "?"))
-    return [lat for lat, _ in halves], [lon for _, lon in halves]
+        lats.append(match["lat"] or match["y"] if match else "unreadable")
+        lons.append(match["lon"] or match["x"] if match else "unreadable")
+    return lats, lons
 
 
 def _degrees(spellings: pd.Series | list[str], hemispheres: str) -> NDArray[np.float64]:

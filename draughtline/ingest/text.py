@@ -3,6 +3,8 @@
 import codecs
 import re
 import unicodedata
+from functools import reduce
+from itertools import islice
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -20,10 +22,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: WESTERN,
 }
-_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
-_FOREIGN_WORD = re.compile("[\udc80-\udcff]{4}|(?:[\udc81-\udc9f][@-~\udc80-\udcfc]){3}")
+_HIGH_BYTES = re.compile(rb"(?:[\x81-\x9f][@-~](?=[\x81-\x9f])|[\x80-\xff])+")  # Shift JIS too
+_FOREIGN_WORD_BYTES = 4
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
-_UNTIDY = r"[^ -~]|^ | $|  "
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -57,21 +58,37 @@ def find_encoding(
         return known
     if content.isascii():
         return options.encoding or WESTERN
-    text, _ = codecs.utf_8_decode(content, "surrogateescape", False)
-    stray = _STRAY_BYTES.findall(text)
+    stray = _stray_bytes(content)
     if not stray:
         return WESTERN
     if options.encoding:
         return options.encoding
-    foreign = _FOREIGN_WORD.search(text)
-    if foreign and not lenient and 10 * len(_FOREIGN_WORD.findall(text)) >= len(stray):
+    # Western words have an accent here and there; other scripts have no plain letters between.
+    foreign = [run for run in stray if len(run[0]) >= _FOREIGN_WORD_BYTES]
+    if 10 * len(foreign) >= len(stray) and not lenient:
         raise InputError(
             file,
             "the text is in a code page other than UTF-8 or Western European",
             'Save it as UTF-8, or set `encoding` for its source, such as "cp1251" or "gbk".',
-            text.count("\n", 0, foreign.start()) + 1,
+            content.count(b"\n", 0, foreign[0].start()) + 1,
         )
     return WESTERN
+
+
+def _stray_bytes(content: bytes) -> list[re.Match[bytes]]:
+    """The first runs of bytes that are no UTF-8."""
+    if _is_utf8(content, final=False):
+        return []
+    runs = (run for run in _HIGH_BYTES.finditer(content) if not _is_utf8(run[0], final=True))
+    return list(islice(runs, 10_000))
+
+
+def _is_utf8(content: bytes, *, final: bool) -> bool:
+    try:
+        codecs.utf_8_decode(content, "strict", final)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def decode(content: bytes, encoding: str = WESTERN) -> str:
@@ -88,7 +105,13 @@ def tidy(cell: str) -> str:
 def tidy_cells(cells: pa.Array) -> pa.Array:
     """``tidy`` for a column, in which a null becomes the empty text."""
     cells = cells.fill_null("")
-    untidy = pc.match_substring_regex(cells, _UNTIDY)
+    faults = (
+        pc.invert(pc.ascii_is_printable(cells)),
+        pc.starts_with(cells, " "),
+        pc.ends_with(cells, " "),
+        pc.match_substring(cells, "  "),
+    )
+    untidy = reduce(pc.or_, faults)
     if not untidy.true_count:
         return cells
     distinct = cells.filter(untidy).dictionary_encode()

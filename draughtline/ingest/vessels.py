@@ -4,7 +4,7 @@ import pandas as pd
 
 from draughtline.errors import InputError
 from draughtline.ingest import particulars
-from draughtline.ingest.headers import check_setting_names, header_key
+from draughtline.ingest.headers import MissingColumnError, check_setting_names, header_key
 from draughtline.ingest.loads import Load
 from draughtline.ingest.numbers import text_cells
 from draughtline.ingest.options import SourceOptions
@@ -46,7 +46,7 @@ def read_vessels(file: str, options: SourceOptions) -> tuple[pd.DataFrame, Load]
     if headers.keys().isdisjoint(("vessel_id", "imo")):
         cause = "there is no column for vessel_id (the MMSI) or imo"
         remedy = 'Set `columns = { vessel_id = "HEADER" }` under [sources.vessels], or remove it.'
-        raise InputError(file, cause, remedy)
+        raise MissingColumnError(file, cause, remedy)
     if "imo" in headers and "vessel_id" not in options.columns:
         ships = _without_false_ids(ships, header_key(headers.get("vessel_id", "")))
     normalisers = {
@@ -64,6 +64,7 @@ def read_vessels(file: str, options: SourceOptions) -> tuple[pd.DataFrame, Load]
     years = ships["built_year"].str.replace(r"^(\d)[,. ](\d{3})$", r"\1\2", regex=True)
     ships["built_year"] = years.str.extract(r"\b((?:18|19|20)\d\d)")[0].astype("Int64")
     nameless = ships["vessel_id"].isna() & ships["imo"].isna()
+    ships.attrs["headers"] = headers
     return reject_rows(ships, nameless, "missing_value", load), load
 
 

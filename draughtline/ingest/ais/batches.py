@@ -75,11 +75,11 @@ def make_batch(chunk: Chunk, conventions: Conventions) -> AisBatch:
     message = _codes(chunk, "message_type", _message_type)
 
     account.reject(UNPARSEABLE, bad_time | bad_lat | bad_lon)
-    account.reject(NOT_A_SHIP, np.isin(message, _NOT_SHIP_MESSAGES))
+    account.reject(NOT_A_SHIP, np.isin(message, _NOT_SHIP_MESSAGES, kind="sort"))
     account.reject(NOT_A_SHIP, _codes(chunk, "station_type", _is_other_station) == 1)
     for reason, is_faulty in id_faults.items():
         if is_faulty.any():
-            account.reject(reason, is_faulty[ship])
+            account.reject(reason, is_faulty.take(ship))
     account.reject(NO_TIME, (times < EPOCH_RANGE_US[0]) | (times >= EPOCH_RANGE_US[1]))
     of_ships = account.kept.copy()
 
@@ -142,7 +142,7 @@ def _ships(
         faults[NO_VESSEL_ID] = pc.equal(ids, "0").fill_null(True)
         faults[NOT_A_SHIP] = pc.match_substring_regex(ids, _BUOY_MMSI)
     masks = {reason: np.asarray(mask.fill_null(False)) for reason, mask in faults.items()}
-    return ids, np.asarray(encoded.indices)[spelling], masks
+    return ids, np.asarray(encoded.indices).take(spelling), masks
 
 
 def _used_ids(ids: pa.Array, ship: NDArray[np.int32]) -> pa.DictionaryArray:
@@ -168,7 +168,8 @@ def _codes(chunk: Chunk, name: str, code: Callable[[str], int]) -> NDArray[np.in
     if name not in chunk.columns:
         return np.full(len(chunk), -1, np.int8)
     texts, which = chunk.distinct(name)
-    return np.array([code(text.strip().lower()) for text in texts.to_pylist()], np.int8)[which]
+    codes = np.array([code(text.strip().lower()) for text in texts.to_pylist()], np.int8)
+    return codes.take(which)
 
 
 def _message_type(text: str) -> int:

@@ -119,11 +119,10 @@ class Chunk:
         return times, unread
 
     def _scan_epochs(self, name: str, microseconds: float, times: NDArray[np.int64]) -> None:
-        """Counts that a float holds exactly. Finer ones go through text, which loses no digit."""
+        """A float holds microseconds exactly; nanoseconds in text go to the general parser."""
         cells = self.columns[name]
         if microseconds >= 1:
-            counts = self.numbers(name, ".")[0]
-            scaled = np.where(counts == np.floor(counts), counts * microseconds, np.nan)
+            scaled = np.rint(self.numbers(name, ".")[0] * microseconds)
         elif _is_numeric(cells) and pa.types.is_int64(cells.type):
             scaled = np.asarray(cells.fill_null(0)) // 1000
         else:

@@ -18,6 +18,7 @@ from draughtline.ingest.loads import UNPARSEABLE
 from draughtline.ingest.options import SourceOptions
 from draughtline.ingest.text import tidy
 
+_BLOCK_ROWS = 700_000
 _DANISH_ROW = re.compile(r"\d\d/\d\d/\d{4} [\d:]{8}[,;](Class [AB]|Base Station|AtoN)[,;]")
 
 
@@ -32,18 +33,19 @@ class DelimitedFile:
     first_data_line: int
     fewest_cells: int
     most_cells: int
+    row_bytes: int
 
     @classmethod
     def open(cls, text: TextFile, options: SourceOptions) -> "DelimitedFile":
         head = next(text.blocks((0, None), 1 << 18), b"")
         lines = split_lines(head.decode(), str(text.member))
-        delimiter = find_delimiter(lines)
+        delimiter, row_bytes = find_delimiter(lines), len(head) // len(lines) + 1
         filled = (entry for entry in split_rows(lines, delimiter) if any(map(str.strip, entry[1])))
         numbered = list(islice(filled, HEADER_SEARCH_ROWS)) or [(1, [""])]
         rows = [[tidy(cell) for cell in row] for _, row in numbered]
         if _DANISH_ROW.match(lines[0]):
             width = len(rows[0])
-            return cls(text, delimiter, DANISH_HEADERS[:width], 0, 1, width, width)
+            return cls(text, delimiter, DANISH_HEADERS[:width], 0, 1, width, width, row_bytes)
         place, found = find_header(rows, COLUMNS, options)
         headers, body = rows[place], place + 1
         typed = [found[c.name] for c in COLUMNS if c.kind != "text" and c.name in found]
@@ -55,14 +57,15 @@ class DelimitedFile:
         # Some writers leave the last, empty cells off every row.
         fewest = min(named, usual) if usual > max(found.values(), default=0) else named
         first = numbered[body][0] if rows[body:] else numbered[body - 1][0] + 1
-        return cls(text, delimiter, tuple(headers), numbered[place][0], first, fewest, len(headers))
+        line, most = numbered[place][0], len(headers)
+        return cls(text, delimiter, tuple(headers), line, first, fewest, most, row_bytes)
 
     def spans(self) -> list[Span]:
         return self.text.spans()
 
     def chunks(self, span: Span, headers: Mapping[str, str], size: int) -> Iterator[Chunk]:
         to_skip = 0 if span[0] else self.first_data_line - 1
-        for block in self.text.blocks(span, size):
+        for block in self.text.blocks(span, min(size, _BLOCK_ROWS * self.row_bytes)):
             chunk = self._split(block, headers, to_skip)
             to_skip = max(0, to_skip - chunk.line_count)
             yield chunk

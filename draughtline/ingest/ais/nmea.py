@@ -20,7 +20,7 @@ INCOMPLETE_MESSAGE = "incomplete_message"
 OTHER_MESSAGE = "other_message"
 
 _MARGIN = 2 * sentences.REACH
-_SWELLING = 4
+_SWELLING = 3
 """A line takes more memory decoded than as text, so blocks are smaller than for a table."""
 _STATION_MESSAGES = (4, 9, 21)
 _MEASURES = ("lat", "lon", "speed_kn", "draught_m")

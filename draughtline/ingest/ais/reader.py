@@ -34,7 +34,7 @@ from draughtline.ingest.text import find_encoding
 
 __all__ = ["AisBatch", "AisPlan", "Part", "check_load", "plan_file", "read_part"]
 
-BATCH_BYTES = 32 * limits.MEGABYTE
+BATCH_BYTES = 48 * limits.MEGABYTE
 
 _SURVEY_BYTES = limits.MEGABYTE
 _TOLERATED_BAD_SENTENCES = 10
@@ -91,10 +91,10 @@ def plan_file(file: str, options: SourceOptions) -> AisPlan:
     return AisPlan(file, tables, tuple(parts))
 
 
-def read_part(plan: AisPlan, part: Part) -> Iterator[AisBatch]:
+def read_part(plan: AisPlan, part: Part, batch_bytes: int | None = None) -> Iterator[AisBatch]:
     """The rows of one part, in batches of bounded size, on the calling thread alone."""
     table = plan.tables[part.table]
-    for chunk in table.container.chunks(part.span, table.headers, BATCH_BYTES):
+    for chunk in table.container.chunks(part.span, table.headers, batch_bytes or BATCH_BYTES):
         batch = make_batch(chunk, table.conventions)
         batch.load.warnings += table.warnings
         if len(plan.tables) > 1:  # lines run on through an archive's entries, and would mislead

@@ -23,7 +23,7 @@ from draughtline.ingest.loads import UNPARSEABLE
 from draughtline.ingest.text import decode
 
 _SAMPLE_RECORDS = 5000
-_SWELLING = 4
+_SWELLING = 8
 """Records take several times the memory of their text, so their blocks are smaller."""
 _RECORD_BYTES = 256
 _COORDINATES = "geometry.coordinates"

@@ -21,4 +21,6 @@ def build(context: Context) -> Tables:
             f"{differing:,} row(s) of the vessel register repeat an id with other particulars. "
             "The fullest row of each ship was kept, and the others left out as `repeated_id`."
         )
-    return {"vessel_register": ships[~repeated].sort_values(["vessel_id", "imo"], ignore_index=True)}
+    return {
+        "vessel_register": ships[~repeated].sort_values(["vessel_id", "imo"], ignore_index=True)
+    }

@@ -1,0 +1,263 @@
+"""How a file will be read, and why: the readers are run on it, and their decisions shown."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import import_module
+from itertools import chain
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from draughtline.errors import DraughtlineError
+from draughtline.ingest import limits
+from draughtline.ingest.archives import members
+from draughtline.ingest.delimited import DELIMITERS
+from draughtline.ingest.formats import GRIDS, Format, sniff
+from draughtline.ingest.headers import MissingColumnError
+from draughtline.ingest.loads import Load
+from draughtline.ingest.options import SourceOptions
+from draughtline.ingest.ports import read_ports
+from draughtline.ingest.table import read_table
+from draughtline.ingest.text import WESTERN, tidy
+from draughtline.ingest.vessels import read_vessels
+
+if TYPE_CHECKING:
+    from draughtline.ingest.ais.reader import TablePlan
+
+SHOWN_ROWS = 5
+SAMPLE_BYTES = 16 * limits.MEGABYTE
+"""Of an AIS file. Its layout, units and date order are settled for the whole all the same."""
+
+# Sources whose reader takes one file and needs no other table. They are imported when asked for.
+_READERS = {
+    "fixtures": "fixtures.read_fixtures",
+    "yards": "shipbuilding.read_yards",
+    "yard_orders": "shipbuilding.read_yard_orders",
+    "ship_prices": "shipbuilding.read_ship_prices",
+    "industry": "shipbuilding.read_industry",
+}
+
+
+@dataclass
+class Inspection:
+    """What ``draughtline inspect`` prints."""
+
+    file: str
+    format: str
+    source: str = "a table"
+    facts: dict[str, str] = field(default_factory=dict)
+    columns: dict[str, str] = field(default_factory=dict)
+    """For each of our columns, where it comes from and in what unit."""
+    first_rows: pd.DataFrame = field(default_factory=pd.DataFrame)
+    load: Load | None = None
+    problems: list[str] = field(default_factory=list)
+    readable: bool = True
+    """False if a run would stop at this file."""
+
+    def __str__(self) -> str:
+        facts = {"file": self.file, "format": self.format, "read as": self.source, **self.facts}
+        sections = [_aligned(facts)]
+        if self.columns:
+            sections.append("Columns\n" + _aligned(self.columns, "  "))
+        if not self.first_rows.empty:
+            rows = self.first_rows.to_string(index=False, na_rep="", max_cols=14, max_colwidth=44)
+            sections.append("First rows\n  " + rows.replace("\n", "\n  "))
+        problems = [tidy(problem) for problem in self.problems] or ["none"]
+        return "\n\n".join([*sections, "Problems\n  " + "\n  ".join(problems)])
+
+    def enter(self, rows: pd.DataFrame, load: Load, extent: str = "") -> None:
+        """Take in what a reader returned."""
+        self.first_rows, self.load = rows.head(SHOWN_ROWS), load
+        self.facts["rows"] = f"{load.rows_read:,} read{extent}, {load.rows_kept:,} kept"
+        for reason, count in load.rejected.most_common():
+            first = next((sample for sample in load.samples if sample.reason == reason), None)
+            place = f" on line {first.line}" if first and first.line else ""
+            example = f", such as{place}: {first.content[:100]}" if first else ""
+            self.problems.append(f"{count:,} left out as {reason}{example}")
+        self.problems += load.warnings
+
+
+def inspect_file(file: str, options: SourceOptions, source: str | None = None) -> Inspection:
+    """Read a file as ``source`` would; without one, as the first of AIS, ports and vessels to fit.
+
+    A file of no known format raises. Any later fault is among the problems, beside what was found.
+    """
+    entries = members(file)
+    sniffed = sniff(entries[0])
+    inspection = Inspection(file, str(sniffed))
+    if entries[0].entries:
+        inspection.facts["entries"] = ", ".join("/".join(entry.entries) for entry in entries[:20])
+    try:
+        if sniffed.format in GRIDS:
+            _grid(inspection, options, sniffed.format)
+        elif source:
+            inspection.source = source
+            _INSPECTORS.get(source, _other)(inspection, options)
+        else:
+            _first_to_fit(inspection, options)
+    except DraughtlineError as error:
+        inspection.readable = False
+        inspection.problems.append(str(error))
+    return inspection
+
+
+def _first_to_fit(inspection: Inspection, options: SourceOptions) -> None:
+    for source in ("ais", "ports", "vessels"):
+        try:
+            inspection.source = source
+            return _INSPECTORS[source](inspection, options)
+        except MissingColumnError as error:
+            lack = error.cause.partition("there is ")[2].partition(" among ")[0]
+            inspection.facts[f"not {source}"] = lack
+    inspection.source = "a table"
+    return _other(inspection, options)
+
+
+def _ais(inspection: Inspection, options: SourceOptions) -> None:
+    from draughtline.ingest.ais.reader import check_load, plan_file, read_part
+
+    plan = plan_file(inspection.file, options)
+    _describe_plan(inspection, plan.tables[0])
+    load, frames, extent = Load(), [], ""
+    batches = chain.from_iterable(read_part(plan, part, SAMPLE_BYTES) for part in plan.parts)
+    for batch in batches:
+        if load.rows_read > 50_000:
+            extent = " from the start of the file"
+            break
+        load.add(batch.load)
+        frame = batch.rows.to_pandas().astype(
+            {"vessel_id": "str", "speed_kn": float, "draught_m": float}
+        )
+        frames.append(frame.round({"speed_kn": 2, "draught_m": 2}))
+    rows = pd.concat(frames) if frames else pd.DataFrame()
+    inspection.enter(rows, load, extent)
+    if len(rows):
+        inspection.facts["ships"] = f"{rows['vessel_id'].nunique():,}"
+        inspection.facts["times"] = (
+            f"{rows['observed_at'].min()} to {rows['observed_at'].max()} UTC"
+        )
+    if not plan.has_speed:
+        inspection.facts["speed"] = "not in the file; it will be derived from the positions"
+    check_load(inspection.file, load, options)
+
+
+def _describe_plan(inspection: Inspection, table: "TablePlan") -> None:
+    from draughtline.ingest.ais.delimited import DelimitedFile
+    from draughtline.ingest.ais.layouts import NMEA
+
+    inspection.format = table.format
+    why = f", by its headers {', '.join(table.layout.signature)}" if table.layout.signature else ""
+    inspection.facts["layout"] = table.layout.name + why
+    if isinstance(container := table.container, DelimitedFile):
+        encoding = container.text.encoding
+        inspection.facts["text"] = (
+            f"{'UTF-8 or Windows-1252' if encoding == WESTERN else encoding}; "
+            f"separated by {DELIMITERS.get(container.delimiter, repr(container.delimiter))}; "
+            f"decimal {'comma' if table.conventions.mark('lat') == ',' else 'point'}; "
+            + (f"header on line {container.header_line}" if container.header_line else "no header")
+        )
+    if table.layout is NMEA:
+        inspection.facts["time"] = "from tag blocks, $PGHP lines, or what a logger wrote around"
+        return
+    notes = {name: f"in {u.name}, by {u.why}" for name, u in table.conventions.units.items()}
+    notes["observed_at"] = f"{table.conventions.time}, UTC unless an offset is given"
+    inspection.columns = {
+        name: f"{header} ({notes[name]})" if name in notes else header
+        for name, header in table.headers.items()
+    }
+
+
+def _ports(inspection: Inspection, options: SourceOptions) -> None:
+    ports = _enter_table(inspection, *read_ports(inspection.file, options))
+    if repeated := sorted(set(ports["port_id"][ports["port_id"].duplicated()])):
+        inspection.problems.append(f"{len(repeated):,} repeated id(s): {', '.join(repeated[:20])}")
+
+
+def _vessels(inspection: Inspection, options: SourceOptions) -> None:
+    _enter_table(inspection, *read_vessels(inspection.file, options))
+
+
+def _series(inspection: Inspection, options: SourceOptions) -> None:
+    from draughtline.ingest.series import long_table, read_series
+
+    sets, load = read_series(inspection.file, options)
+    inspection.enter(long_table(sets)[0], load)
+
+
+def _trade(inspection: Inspection, options: SourceOptions) -> None:
+    from draughtline.ingest.trade import read_covariates, read_flows
+
+    held = (read_flows if inspection.source == "trade" else read_covariates)(
+        inspection.file, options
+    )
+    inspection.facts["recognised"] = ", ".join(held.headers)
+    inspection.facts["covariates"] = ", ".join(held.covariates["covariate"].unique()) or "none"
+    inspection.enter(held.covariates if held.flows is None else held.flows, held.load)
+
+
+def _cities(inspection: Inspection, options: SourceOptions) -> None:
+    from draughtline.ingest.cities import read_cities
+
+    cities, populations, loads = read_cities([inspection.file], options)
+    inspection.enter(cities.merge(populations), loads[inspection.file])
+
+
+def _other(inspection: Inspection, options: SourceOptions) -> None:
+    if inspection.source in _READERS:
+        module, _, name = _READERS[inspection.source].partition(".")
+        read = getattr(import_module(f"draughtline.ingest.{module}"), name)
+        _enter_table(inspection, *read(inspection.file, options))
+        return
+    rows = _enter_table(inspection, *read_table(inspection.file, (), options, keep_others=True))
+    inspection.columns = {
+        str(name): "number" if pd.api.types.is_numeric_dtype(values) else "text"
+        for name, values in rows.items()
+    }
+
+
+def _enter_table(inspection: Inspection, rows: pd.DataFrame, load: Load) -> pd.DataFrame:
+    inspection.columns = dict(rows.attrs.get("headers", {}))
+    inspection.enter(rows, load)
+    return rows
+
+
+def _grid(inspection: Inspection, options: SourceOptions, kind: Format) -> None:
+    inspection.source = "a grid, for data/weather or data/elevation"
+    if kind is Format.GEOTIFF:
+        from draughtline.ingest.elevation_tiles import open_grid
+
+        with open_grid(inspection.file, options) as (lat, lon, _):
+            for name, (first, step, cells) in (("lat", lat), ("lon", lon)):
+                last = first + step * (cells - 1)
+                inspection.facts[name] = f"{cells:,} cells, {first:g} to {last:g} degrees"
+        return
+    from draughtline.ingest.weather_files import open_datasets
+
+    with open_datasets(inspection.file) as datasets:
+        for dataset in datasets:
+            for name in dataset.dims:
+                axis = dataset[name]
+                span = f"{axis.values[0]} to {axis.values[-1]}" if axis.size else "none"
+                inspection.facts[str(name)] = (
+                    f"{axis.size:,} values, {span} {axis.attrs.get('units', '')}"
+                )
+            for name, variable in dataset.data_vars.items():
+                about = (variable.attrs.get(key) for key in ("long_name", "units"))
+                axes = " × ".join(map(str, variable.dims))
+                inspection.columns[str(name)] = ", ".join(filter(None, (*about, axes)))
+
+
+def _aligned(entries: dict[str, str], indent: str = "") -> str:
+    width = max(map(len, entries))
+    return "\n".join(f"{indent}{key:<{width}}  {tidy(value)}" for key, value in entries.items())
+
+
+_INSPECTORS: dict[str, Callable[[Inspection, SourceOptions], None]] = {
+    "ais": _ais,
+    "ports": _ports,
+    "vessels": _vessels,
+    "series": _series,
+    "trade": _trade,
+    "covariates": _trade,
+    "cities": _cities,
+}
