@@ -18,7 +18,7 @@ from draughtline.models.shipbuilding.ordered_choice import Policy, optimal_thres
 from draughtline.models.shipbuilding.polynomials import Basis, terms_up_to
 
 _DEGREE = 4
-POLICY_ROUNDS = 50
+POLICY_ROUNDS = 60
 _TOLERANCE = 1e-3
 _LONGEST_STEP = 0.4
 _LASSO_STEPS = 40
@@ -157,10 +157,11 @@ def advance(old: Array, new: Array, attempt: int) -> tuple[Array, bool]:
     """The next thresholds, and whether they have settled.
 
     With strong learning, a full step can leap to a policy of building without end, which only the
-    polynomial's extrapolation supports. So steps are bounded, and later ones halved against cycles.
+    polynomial's extrapolation supports. So steps are bounded, and later ones damped against cycles.
     """
     step = np.clip(new - old, -_LONGEST_STEP, _LONGEST_STEP)
-    return old + (step if attempt < 4 else step / 2), bool(np.abs(step).mean() < _TOLERANCE)
+    damping = np.clip(4 / (attempt + 1), 0.25, 1)
+    return old + damping * step, bool(np.abs(step).mean() < _TOLERANCE)
 
 
 def _period_effects(period: Codes, state: Array) -> sparse.csr_array:
