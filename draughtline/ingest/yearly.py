@@ -20,7 +20,7 @@ _YEAR_PREFIXES = ("", "x", "y", "yr", "year")
 def read_yearly(
     file: str, labels: Sequence[Column], values: Sequence[Column], options: SourceOptions
 ) -> tuple[pd.DataFrame, Load]:
-    """Rows of ``labels``, ``year`` and ``values``, of which the first is needed. No one is negative.
+    """Rows of ``labels``, ``year`` and ``values``, of which the first must be given.
 
     The index is the line in the file, so it repeats where years run across.
     """

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from draughtline.transform.geography.land_grid import EAST, NO_NODE, NORTH, WEST, LandGrid
 from draughtline.transform.geography.sea.globe import MEAN_RADIUS_M, geodesic_m
 
-CELL_DEG = 0.25
+CELL_DEG = 0.5
 
 
 def overland_km(

@@ -1,0 +1,165 @@
+"""Take the spatial model to one year of the panel, and run its counterfactuals (sections 6, 8)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from draughtline.errors import EstimationError, MissingInputError, SettingsError
+from draughtline.models.ports import counterfactuals
+from draughtline.models.ports.equilibrium import Economy, Equilibrium, solve
+from draughtline.models.ports.inversion import Observed, invert
+from draughtline.models.ports.load import Network
+from draughtline.models.ports.options import Counterfactual, PortsOptions
+from draughtline.models.ports.routes import Geography, Routes
+from draughtline.models.result import Result
+
+_NAMES = ["city_id", "name", "country_iso3"]
+
+
+@dataclass(frozen=True)
+class _Sample:
+    cities: pd.DataFrame
+    ports: pd.Series
+    """The main port of each port city."""
+    countries: pd.Index
+    observed: Observed
+    geography: Geography
+
+
+def spatial_model(panel: pd.DataFrame, network: Network, options: PortsOptions) -> Result:
+    year = _year(panel, options)
+    sample = _sample(panel[panel["year"] == year], network, options)
+    economy, baseline = invert(sample.observed, sample.geography, options)
+    routes = Routes(sample.geography, np.log1p(baseline.port_fee), options.route_elasticity)
+    terms = {
+        "equilibrium": {
+            "median_port_fee": float(np.median(baseline.port_fee)),
+            "mean_port_land_share": baseline.port_land_share.mean(),
+            "size_traffic_correlation": counterfactuals.size_correlation(economy, baseline),
+            "spectral_radius": routes.spectral_radius,
+        }
+    }
+    found = counterfactuals.fundamentals(economy, baseline, sample.observed.traffic)
+    tables = {"fundamentals": sample.cities[_NAMES].join(found)}
+    warnings = _unexplained(tables["fundamentals"])
+    after = _solve_all(economy, baseline, sample, network, warnings)
+    for name, state in after.items():
+        terms[f"counterfactual_{name}"] = counterfactuals.aggregates(economy, baseline, state)
+    if after:
+        for table, labels, compare in (
+            ("country_welfare", sample.countries.to_frame(index=False), counterfactuals.by_country),
+            ("city_changes", sample.cities[_NAMES], counterfactuals.city_changes),
+        ):
+            parts = {name: labels.join(compare(economy, baseline, s)) for name, s in after.items()}
+            stacked = pd.concat(parts, names=["counterfactual"])
+            tables[table] = stacked.reset_index(level=0).reset_index(drop=True)
+    rows = [(name, *term) for name, values in terms.items() for term in values.items()]
+    estimates = pd.DataFrame(rows, columns=["specification", "term", "estimate"])
+    return Result("ports", estimates, tables, [], warnings, _notes(sample, year, options))
+
+
+def _year(panel: pd.DataFrame, options: PortsOptions) -> int:
+    years = sorted(panel.loc[panel["traffic"] > 0, "year"].unique())
+    if options.year is not None and options.year not in years:
+        raise SettingsError(
+            f"[models.ports] year is {options.year}, in which no port city has traffic",
+            f"Choose from: {', '.join(map(str, years))}.",
+        )
+    return int(options.year or years[-1])
+
+
+def _sample(rows: pd.DataFrame, network: Network, options: PortsOptions) -> _Sample:
+    cities = rows.reset_index(drop=True)
+    ids = pd.Index(cities["city_id"])
+    ports = network.main_ports(int(cities["year"].iloc[0]))
+    ports = ports[ports.index.isin(ids)]
+    if len(ports) > 1:
+        ports = ports[np.isfinite(network.sea(ports, "baseline")).sum(axis=1) > 1]
+    if len(ports) < 2:
+        raise MissingInputError(
+            "The spatial model needs two port cities or more that are joined by sea",
+            "Add cities near the ports, or raise city_radius_km under [shipping_costs].",
+        )
+    port_city = ids.get_indexer(ports.index)
+    country, countries = pd.factorize(cities["country_iso3"].fillna("unknown"), sort=True)
+    population = cities["population"].to_numpy()
+    gdp = population * _gdp_per_capita(cities, options).to_numpy() / 1e6
+    traffic = cities["traffic"].to_numpy()[port_city]
+    traffic = np.fmax(traffic, cities["traffic"][cities["traffic"] > 0].min())  # footnote 34
+    traffic *= options.traffic_to_gdp * gdp.sum() / traffic.sum()
+    return _Sample(
+        cities,
+        ports,
+        pd.Index(countries, name="country_iso3"),
+        Observed(country, population, gdp, traffic),
+        Geography(network.land(ids), network.sea(ports, "baseline"), port_city),
+    )
+
+
+def _gdp_per_capita(cities: pd.DataFrame, options: PortsOptions) -> pd.Series:
+    given = cities["gdp_per_capita_usd"].astype(float)
+    if given.isna().all():
+        return given.fillna(options.gdp_per_capita_usd)
+    national = given.groupby(cities["country_iso3"]).transform("median")
+    return given.fillna(national).fillna(given.median())
+
+
+def _solve_all(
+    economy: Economy, baseline: Equilibrium, sample: _Sample, network: Network, warnings: list[str]
+) -> dict[str, Equilibrium]:
+    """The counterfactuals that have an equilibrium. The others add to ``warnings``."""
+    changes = economy.parameters.counterfactuals
+    if changes is None:
+        routing = {name: Counterfactual(sea_scenario=name) for name in network.scenarios()}
+        changes = {"old_technology": counterfactuals.OLD_TECHNOLOGY} | routing
+        del changes["baseline"]
+    places = {city: place for place, city in enumerate(sample.ports.index)}
+    places |= {port: places[c] for port, c in network.city_of_port().items() if c in places}
+    seas = {c.sea_scenario: network.sea(sample.ports, c.sea_scenario) for c in changes.values()}
+    economies = {
+        name: counterfactuals.changed(economy, change, seas[change.sea_scenario], places)
+        for name, change in changes.items()
+    }
+    solved = {}
+    for name, changed in economies.items():
+        try:
+            solved[name], is_near = solve(changed, baseline)
+        except EstimationError as error:
+            warnings.append(f"The counterfactual {name} was not solved. {error}")
+            continue
+        if not is_near:
+            warnings.append(
+                f"{name}: no equilibrium lies near the baseline, so traffic tips between rival "
+                "ports. Results for single ports and small countries are one outcome of several."
+            )
+    return solved
+
+
+def _unexplained(fundamentals: pd.DataFrame) -> list[str]:
+    short = fundamentals[fundamentals["traffic_explained_share"] < 0.999]
+    if short.empty:
+        return []
+    names = short.sort_values("traffic_explained_share")["name"][:3]
+    return [
+        f"The model cannot draw all the traffic of {len(short)} port(s), such as "
+        f"{', '.join(names)}, even at the least fee. See traffic_explained_share in the "
+        "fundamentals, or lower traffic_to_gdp."
+    ]
+
+
+def _notes(sample: _Sample, year: int, options: PortsOptions) -> list[str]:
+    notes = [
+        f"The spatial model is fitted to {len(sample.cities):,} cities and {len(sample.ports):,} "
+        f"port cities in {year}. Changes are from the fitted economy to the counterfactual, as "
+        "shares of 1."
+    ]
+    missing = sample.cities["gdp_per_capita_usd"].isna()
+    if missing.all():
+        notes.append(
+            f"Every city is assumed to have a GDP of ${options.gdp_per_capita_usd:,.0f} a head: "
+            "add a column gdp_per_capita to data/cities."
+        )
+    elif missing.any():
+        notes.append(f"{missing.sum():,} cities take their country's median GDP, or the world's.")
+    return notes
