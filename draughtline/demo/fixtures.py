@@ -109,7 +109,7 @@ def _misspelt(text: str, rng: np.random.Generator) -> str:
     if not pairs:
         return text
     at = pairs[rng.integers(len(pairs))]
-    this, following = text[at : at + 2]
+    this, following = text[at], text[at + 1]
     slips = (following, this + this + following, "e" + following, following + this)
     return text[:at] + _pick(slips, rng) + text[at + 2 :]
 

@@ -69,7 +69,7 @@ def _open_local(file: str, path: Path, stack: ExitStack) -> list[xr.Dataset]:
             shutil.copyfileobj(packed, target)
         return _open_local(file, plain, stack)
     if _is_grib(signature):
-        return _open_grib(file, path, stack)
+        return _open_grib(file, path)
     found = f"it begins with {signature[:24]!r}" if signature else "it is empty"
     raise InputError(file, f"it is not NetCDF, GRIB or Zarr: {found}", _DOWNLOAD_AGAIN)
 
@@ -109,30 +109,12 @@ def _open_zarr(file: str, store: str) -> xr.Dataset:
     )
 
 
-def _open_grib(file: str, path: Path, stack: ExitStack) -> list[xr.Dataset]:
-    """One dataset for each variable and version, since cfgrib cannot merge unlike messages."""
-    _require(file, "cfgrib", "GRIB")
-    import cfgrib
+def _open_grib(file: str, path: Path) -> list[xr.Dataset]:
+    _require(file, "eccodes", "GRIB")
+    from draughtline.ingest.weather_grib import grib_datasets
 
     with LIBRARY_LOCK:
-        stream = cfgrib.FileStream(str(path), errors="raise")
-        kinds = ["paramId", "typeOfLevel", "experimentVersionNumber"]
-        keys = cfgrib.dataset.compute_index_keys(filter_by_keys=dict.fromkeys(kinds))
-        index_path = str(_scratch(stack) / "index")  # by default it would litter the user's folder
-        index = cfgrib.dataset.open_fileindex(stream, index_path, keys)
-        found = {tuple(row[keys.index(kind)] for kind in kinds) for row, _ in index.iter_index()}
-        return [
-            xr.open_dataset(
-                path,
-                engine="cfgrib",
-                filter_by_keys=dict(zip(kinds, values, strict=True)),
-                indexpath=index_path,
-                errors="raise",
-                decode_times=False,
-                cache=False,
-            ).assign_coords(expver=str(values[-1]))
-            for values in sorted(found, key=str)
-        ]
+        return list(grib_datasets(path))
 
 
 def _require(file: str, package: str, format_name: str) -> None:

@@ -109,12 +109,12 @@ def test_versions_are_ranked_as_a_coordinate(grids, tmp_path):
     assert decoded(tmp_path / "w.nc")[0][0].ranks.tolist() == [FINAL] * 5 + [PRELIMINARY] * 2
 
 
-def write_grib(file, versions):
+def write_grib(file, versions, sample="regular_ll_sfc_grib1"):
     eccodes = pytest.importorskip("eccodes")
     with file.open("wb") as stream:
         for day, version in enumerate(versions, 1):
             for name, speed in (("10u", day), ("2t", 280), ("10v", -day)):
-                message = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib1")
+                message = eccodes.codes_grib_new_from_samples(sample)
                 keys = {"shortName": name, "dataDate": 20200100 + day, "expver": version}
                 for key, value in keys.items():
                     eccodes.codes_set(message, key, value)
@@ -124,7 +124,7 @@ def write_grib(file, versions):
                 eccodes.codes_release(message)
 
 
-def test_grib_gives_each_version_and_leaves_no_index_behind(tmp_path):
+def test_grib_gives_each_version(tmp_path):
     write_grib(tmp_path / "wind.grib", ["0001", "0001", "0005"])
     found = [
         (field.component, field.ranks.tolist(), values[:, 0, 0].tolist())
@@ -136,7 +136,28 @@ def test_grib_gives_each_version_and_leaves_no_index_behind(tmp_path):
         (1, [FINAL] * 2, [-1, -2]),
         (1, [PRELIMINARY], [-3]),
     ]
-    assert [file.name for file in tmp_path.iterdir()] == ["wind.grib"]
+
+
+def test_grib_with_holes_reads_as_cfgrib_decodes_it(tmp_path):
+    eccodes, _ = pytest.importorskip("eccodes"), pytest.importorskip("cfgrib")
+    message = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib2")
+    eccodes.codes_set(message, "shortName", "10u")
+    eccodes.codes_set(message, "bitmapPresent", 1)
+    speeds = np.arange(eccodes.codes_get_size(message, "values")) / 50
+    eccodes.codes_set_values(message, np.where(speeds < 1, 9999, speeds))
+    (tmp_path / "wind.grib").write_bytes(eccodes.codes_get_message(message))
+    ((field, values),) = decoded(tmp_path / "wind.grib")
+    with xr.open_dataset(tmp_path / "wind.grib", indexpath="") as peer:
+        np.testing.assert_array_equal(values[0], peer["u10"])
+        np.testing.assert_array_equal(field.lat, peer["latitude"])
+        np.testing.assert_array_equal(field.lon, peer["longitude"])
+    assert np.isnan(values).sum() == 50
+
+
+def test_a_reduced_grid_is_refused(tmp_path):
+    write_grib(tmp_path / "wind.grib", ["0001"], "reduced_gg_pl_32_grib1")
+    with pytest.raises(InputError, match=r"reduced_gg.*regrid"):
+        decoded(tmp_path / "wind.grib")
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@ import json
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import duckdb
 import pandas as pd
 import pytest
 
@@ -85,6 +86,21 @@ def test_the_users_own_files_count_unless_partial_or_preliminary(store, tmp_path
     own = wind(days, [0.0], [0.0]).assign_coords(expver=versions)
     own.to_netcdf(tmp_path / "data/weather/own.nc")
     assert fetch(tmp_path, "2020-01", "2020-04") == ["2020-02", "2020-04"]
+
+
+def test_the_tracks_give_the_months_and_a_box_must_hold_the_ports(store, tmp_path):
+    with duckdb.connect(tmp_path / "warehouse.duckdb") as warehouse:
+        warehouse.execute("""
+            CREATE TABLE ports AS SELECT 'a' AS port_id, 52.0::DOUBLE AS lat, 4.0::DOUBLE AS lon;
+            CREATE TABLE port_regions AS SELECT 'a' AS port_id;
+            CREATE TABLE vessels AS
+            SELECT TIMESTAMP '2020-01-20' AS first_seen_at, TIMESTAMP '2020-02-03' AS last_seen_at
+        """)
+    (tmp_path / "data/weather").mkdir(parents=True)
+    for month, lat in (("01", [50.0, 55]), ("02", [30.0, 35])):
+        own = wind(pd.date_range(f"2020-{month}", periods=31), lat, [0.0, 5])
+        own.to_netcdf(tmp_path / f"data/weather/{month}.nc")
+    assert fetch(tmp_path, None, None) == ["2020-02"]
 
 
 def test_days_not_yet_published_are_not_asked_for(store, tmp_path):

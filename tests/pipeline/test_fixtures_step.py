@@ -107,7 +107,6 @@ def test_simulated_fixtures_find_their_true_voyage(tmp_path):
     keys = ["charterer", "vessel_id", "voyage_number", "destination_port_id"]
     right = pd.merge(truth[keys], found)
     wrong = (found["match_status"] == "matched").sum() - len(right)
-    print(len(truth), len(right), wrong, found["match_status"].value_counts())
     assert len(right) >= 0.98 * len(truth) > 2000
     assert wrong <= 0.005 * len(truth)
     np.testing.assert_allclose(right["trip_price_usd"], 2e5, rtol=1e-3)

@@ -7,6 +7,7 @@ import xarray as xr
 from pyproj import Geod
 
 from draughtline.demo.weather import Winds, simulate_winds
+from draughtline.demo.world import PORTS
 from draughtline.errors import InputError
 from draughtline.ingest.land_mask import is_land
 from draughtline.pipeline import wind_sums
@@ -115,8 +116,9 @@ def test_only_a_new_file_is_read(tmp_path):
     assert moved.opened == {"old.nc", "new.nc"}
 
 
-def test_what_is_lacking_is_said(tmp_path):
-    wind(FORTNIGHT, LAT, LON).to_netcdf(tmp_path / "wind.nc")
+@pytest.mark.parametrize("days", [1, 14])
+def test_what_is_lacking_is_said(days, tmp_path):
+    wind(FORTNIGHT[:days], LAT, LON).to_netcdf(tmp_path / "wind.nc")
     step = WeatherStep(tmp_path, [*FIJI, (4, 0.0, 0.0), (5, 45.0, 90.0)], **NEAR)
     tables = step.run(tmp_path / "wind.nc")
     assert tables["weather_models"]["status"].tolist() == ["too_short", "no_data", "no_data"]
@@ -183,11 +185,8 @@ def shock_correlations(folder, ports, weeks):
 
 @pytest.mark.slow
 def test_planted_shocks_are_recovered(tmp_path):
-    from draughtline.demo.world import PORTS
-
     areas = sorted({port.area for port in PORTS})
     ports = [(areas.index(port.area), port.lat, port.lon) for port in PORTS]
     correlations = shock_correlations(tmp_path, ports, weeks=520)
-    print(correlations.describe())
     assert len(correlations) > 150
     assert correlations.min() > 0.95

@@ -1,4 +1,6 @@
+import re
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ from draughtline.pipeline.steps import markets
 from draughtline.warehouse import schema
 from draughtline.warehouse.declare import View
 from draughtline.warehouse.tables import analysis, chokepoints
+from draughtline.warehouse.tables.fixes import POSITIONS
 from draughtline.warehouse.tables.markets import SHIP_CHOICES
 from tests.ship_histories import MONDAY, REGION, Call, Histories
 
@@ -41,7 +44,17 @@ def warehouse():
     )
     histories.insert("fixtures", fixed.assign(rate_unit="day", departed_at=MONDAY))
     schema.create_view(histories.connection, SHIP_CHOICES)
-    return with_views(histories, analysis)
+    histories.connection.execute(f"CREATE VIEW positions AS {schema.no_rows(POSITIONS)}")
+    return with_views(with_views(histories, analysis), chokepoints)
+
+
+def test_every_view_has_a_recipe_that_runs(warehouse):
+    page = (Path(__file__).parents[2] / "docs" / "sql.md").read_text(encoding="utf-8")
+    recipes = re.findall(r"```sql\n(.*?)```", page, re.DOTALL)
+    for recipe in recipes:
+        assert warehouse.rows(recipe) or "chokepoint_transits" in recipe
+    views = warehouse.rows("SELECT view_name FROM duckdb_views() WHERE comment IS NOT NULL")
+    assert {name for (name,) in views} <= set(re.findall(r"FROM (\w+)", "".join(recipes)))
 
 
 @pytest.mark.parametrize(

@@ -59,11 +59,13 @@ def _shortfalls(
     if len(uncovered):
         yield f"The wind files do not reach the sea around {', '.join(uncovered['name'])}."
     short = models[models["status"] == "too_short"]
-    for (usable, needed, lags), group in short.groupby(["usable_weeks", "needed_weeks", "lags"]):
+    if len(short):
+        needed = int((short["needed_weeks"] + short["lags"]).max())
         yield (
-            f"The wind series is too short for instruments in {', '.join(group['name'])}: the VAR "
-            f"needs {needed + lags} consecutive weeks with wind on {options.min_days} days or "
-            f"more, which give {needed} usable weeks, and has {usable}. The zone means are stored."
+            f"The wind series is too short for instruments in {', '.join(short['name'])}. The VAR "
+            f"needs {needed} consecutive weeks with wind on {options.min_days} days or more (fewer "
+            f"where zones are dropped), and can use {short['usable_weeks'].max()}. The zone means "
+            "are stored, and `weather_models` has each region's figures."
         )
     fitted = models[models["status"] == "fitted"]
     gapped = fitted[fitted["gap_weeks"] > 0]

@@ -19,6 +19,8 @@ Mask = NDArray[np.bool_]
 _NEIGHBOUR_NM = 150  # a broker names the harbour, and AIS finds the terminal next to it
 _LONGEST_NAME_WORDS = 5
 _MISSPELT_SIMILARITY = 0.8
+_WORD = re.compile(r"[^\W_]+")
+_MARKS = re.compile(r"['’\u0300-\u036f]")
 _SHORT_COUNTRIES = re.compile("uk|us|usa|uae|prc")
 _FILLER = re.compile(
     "aps|dop|dlosp|retro|passing|psg|via|trip|dely|redel|or|and|opt|option|int|intention|in|of|the"
@@ -38,8 +40,7 @@ class Place(NamedTuple):
 
 def plain_words(text: str) -> list[str]:
     """The words in lower case, without accents and punctuation."""
-    letters = unicodedata.normalize("NFKD", re.sub("['’]", "", text.casefold()))
-    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+    return _WORD.findall(_MARKS.sub("", unicodedata.normalize("NFKD", text.casefold())))
 
 
 class Gazetteer:
@@ -74,7 +75,7 @@ class Gazetteer:
             elif not _FILLER.fullmatch(words[0]):
                 unknown.append(words[0])
             words = words[length:]
-        for guess in {" ".join(unknown), *unknown} - {""}:
+        for guess in [*unknown, " ".join(unknown)]:
             close = process.extractOne(
                 guess,
                 self._named.keys(),
@@ -93,7 +94,7 @@ class Gazetteer:
         return 1, None
 
     def _meanings(self, name: str) -> list[Mask]:
-        meanings = [
+        meanings: list[Mask] = [
             (self._lat >= south) & (self._lat <= north) & (self._lon >= west) & (self._lon <= east)
             for south, north, west, east in AREAS.get(name, ())
         ]

@@ -71,7 +71,8 @@ def _weekly_series(means: pd.DataFrame, min_days: int) -> pd.DataFrame:
     full = full[abs(full["coverage_share"] - usual) <= _COVERAGE_TOLERANCE * usual]
     wide = full.set_index(["week_start", "zone"])[["u_ms", "v_ms"]].unstack()
     wide.columns = pd.Index([f"{zone}_{wind[0]}" for wind, zone in wide.columns], dtype=str)
-    return wide.sort_index(axis=1).asfreq("7D")
+    names = sorted(f"{zone}_{component}" for zone in means["zone"].unique() for component in "uv")
+    return wide.reindex(columns=names).asfreq("7D")
 
 
 def _without_sparse(series: pd.DataFrame) -> pd.DataFrame:
@@ -117,7 +118,7 @@ def _summary(series: pd.DataFrame, lags: int, options: WeatherOptions) -> pd.Dat
         "series": series.shape[1],
         "lags": lags,
         "usable_weeks": 0 if series.empty else len(usable_weeks(series, lags)),
-        "needed_weeks": _needed_weeks(series, lags, options),
+        "needed_weeks": _needed_weeks(series, lags, options) if series.shape[1] else np.nan,
         "gap_weeks": int((within & ~complete).sum()),
     }
     return pd.DataFrame([row])
