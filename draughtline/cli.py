@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import sys
 from dataclasses import asdict
 from pathlib import Path
@@ -53,10 +54,40 @@ def draughtline(
 
 
 @app.command()
+def demo(
+    directory: Directory = Path("demo-project"),
+    seed: Annotated[int, typer.Option(min=0, help="Of the simulation.")] = 1,
+) -> None:
+    """Write simulated inputs, run everything and write the report."""
+    from draughtline.demo.tour import QUERIES, run_demo
+
+    report = run_demo(_project(directory), seed)
+    print(f"Everything in {directory} is simulated, over real coasts and ports.")
+    print(f"Open the report: {report}\nThen try:")
+    for query in QUERIES:
+        print(f'  draughtline sql {shlex.quote(str(directory))} "{query}"')
+
+
+@app.command()
 def init(directory: Directory = Path()) -> None:
     """Make a project's folders and a commented settings file."""
     project = _project(directory).init()
     print(f"Put AIS files in {project.path / 'data' / 'ais'}, then: draughtline run {directory}")
+
+
+@app.command()
+def inspect(
+    file: Annotated[str, typer.Argument(help="A path or URL. Its project's settings apply.")],
+    source: Annotated[
+        str | None, typer.Option(help="Read it as this source, such as ais, ports or trade.")
+    ] = None,
+) -> None:
+    """Say how a file would be read: format, columns, units, first rows and problems."""
+    around = (folder for folder in Path(file).absolute().parents if folder.name == "data")
+    inspection = _project(next(around, Path("data")).parent).inspect(file, source)
+    print(inspection)
+    if not inspection.readable:
+        raise DraughtlineError(f"A run would stop at {file}", inspection.problems[-1])
 
 
 @app.command()
@@ -135,6 +166,43 @@ def estimate(
     print(result)
     if export:
         result.export(export)
+
+
+@app.command()
+def report(
+    directory: Directory = Path(),
+    output: Annotated[Path | None, typer.Option(help="Instead of DIR/report.html.")] = None,
+) -> None:
+    """Write one self-contained HTML file, and print its path."""
+    print(_project(directory).report(output))
+
+
+@app.command()
+def route(
+    directory: Directory,
+    origin: Annotated[str, typer.Argument(help="A port's id, UN/LOCODE or name.")],
+    destination: str,
+    scenario: Annotated[str, typer.Option(help="A routing scenario of the settings.")] = "baseline",
+    geojson: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the path here.")
+    ] = None,
+) -> None:
+    """Print the sea distance between two ports, and the passages used."""
+    found = _project(directory).route(origin, destination, scenario)
+    print(found.summary())
+    if geojson:
+        geojson.write_text(json.dumps(found.geojson()), encoding="utf-8")
+
+
+@app.command()
+def fetch(
+    dataset: Annotated[Literal["era5"], typer.Argument()],
+    directory: Directory = Path(),
+    start: Annotated[str | None, typer.Option(metavar="YYYY-MM", help="The first month.")] = None,
+    end: Annotated[str | None, typer.Option(metavar="YYYY-MM", help="The last month.")] = None,
+) -> None:
+    """Download the ERA5 wind that the project lacks. This is the one command that goes online."""
+    print(f"Fetched {len(_project(directory).fetch_era5(start, end))} months of {dataset}.")
 
 
 @app.command()

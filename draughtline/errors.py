@@ -36,5 +36,9 @@ class WarehouseError(DraughtlineError):
     """The warehouse cannot be opened, queried or published."""
 
 
+class NewerFormatError(WarehouseError):
+    """A later release wrote this project, so this one must not touch it."""
+
+
 class EstimationError(DraughtlineError):
     """A model cannot be estimated from these data."""

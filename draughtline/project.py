@@ -1,24 +1,30 @@
 """The front door for Python: everything that the command line does, on one project folder."""
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from draughtline.errors import DraughtlineError
+from draughtline.errors import DraughtlineError, InputError, SettingsError
 from draughtline.pipeline import release, runner, status
 from draughtline.pipeline.folder import Folder, explained_disk_errors
 from draughtline.pipeline.graph import SOURCES
 from draughtline.pipeline.journal import Run
 from draughtline.pipeline.settings import Settings, load_settings
+from draughtline.pipeline.sources import list_files
 from draughtline.pipeline.template import settings_template
 from draughtline.pipeline.workers import Progress, Workers, no_progress
+from draughtline.spelling import suggestion
 from draughtline.warehouse import query
 from draughtline.warehouse.connection import Connection, connect, plain_errors
+from draughtline.warehouse.reader import Reader
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from draughtline.ingest.inspection import Inspection
     from draughtline.models.result import Result
+    from draughtline.pipeline.route import Route
 
 
 class Project:
@@ -87,7 +93,6 @@ class Project:
 
     def rollback(self) -> Run:
         """Restore the tables of the previous warehouse. Estimates and analysts' tables stay."""
-        _ = self.settings
         return release.rollback(self._folder)
 
     def connect(self) -> Connection:
@@ -107,6 +112,53 @@ class Project:
 
         settings = self.settings
         return estimate(self._folder, settings, self._workers(settings, scheduler, workers), model)
+
+    def report(self, file: str | Path | None = None) -> Path:
+        """Write one self-contained HTML file, by default ``report.html``, and return its path."""
+        import pandas as pd
+
+        from draughtline.report.page import write_report
+
+        target, truth = Path(file or self.path / "report.html"), self._folder.planted
+        planted = pd.read_csv(truth, keep_default_na=False) if truth.exists() else None
+        with Reader(self._folder.warehouse) as warehouse:
+            write_report(warehouse, target, title=self.path.name, planted=planted)
+        return target
+
+    def inspect(self, file: str | Path, source: str | None = None) -> "Inspection":
+        """How a file would be read. By default ``source`` is the folder under ``data`` it is in."""
+        from draughtline.ingest.inspection import inspect_file
+
+        if "://" not in str(file):
+            file = Path(file).expanduser().absolute()
+            if not file.exists():
+                raise InputError(str(file), "there is no such file", "Check the path.")
+            source = source or self._folder.source_of(file)
+        if source and source not in SOURCES:
+            raise SettingsError(f"There is no source {source!r}", suggestion(source, SOURCES))
+        options = load_settings(self._folder.settings).source(source or "ais")
+        return inspect_file(str(file), options, source)
+
+    def route(self, origin: str, destination: str, scenario: str = "baseline") -> "Route":
+        """The shortest way by sea between two ports, each given by id, UN/LOCODE or name."""
+        from draughtline.pipeline.route import find_route
+
+        settings = self.settings
+        seabed = list_files(self._folder, settings, "elevation"), settings.source("elevation")
+        with Reader(self._folder.warehouse) as warehouse:
+            options = settings.sea_distances
+            return find_route(warehouse, options, origin, destination, scenario, *seabed)
+
+    def fetch_era5(self, start: str | None = None, end: str | None = None) -> list[Path]:
+        """Download the months of wind that the project lacks, by default those of its tracks."""
+        from draughtline.pipeline.fetch import fetch_era5
+
+        settings, fetched = self.settings, []
+        held = list_files(self._folder, settings, "weather")
+        for file in fetch_era5(self.path, held, settings.weather, start, end):
+            logging.getLogger("draughtline").info("fetched %s", file)
+            fetched.append(file)
+        return fetched
 
     def _workers(self, settings: Settings, scheduler: str | None, threads: int | None) -> Workers:
         refresh = settings.refresh

@@ -32,6 +32,8 @@ class Build:
     """By query, a digest of its result."""
     upstream: dict[str, str] = field(default_factory=dict)
     """The run that built each earlier step when those answers were last confirmed."""
+    stored: list[str] = field(default_factory=list)
+    """Files in the Parquet store that its tables point to."""
     skipped: str | None = None
     warnings: list[str] = field(default_factory=list)
 

@@ -1,7 +1,7 @@
 """What a step may see. All that it reads through here is noted, and decides when it is stale."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
@@ -13,9 +13,10 @@ from draughtline.ingest.options import SourceOptions
 from draughtline.options import Section
 from draughtline.pipeline.builds import Build
 from draughtline.pipeline.staleness import State
+from draughtline.pipeline.store.files import Store
 from draughtline.pipeline.workers import Workers
 from draughtline.warehouse import schema
-from draughtline.warehouse.connection import connect, in_memory, store_location
+from draughtline.warehouse.connection import connect, in_memory
 from draughtline.warehouse.tables import TABLES
 
 S = TypeVar("S", bound=Section)
@@ -87,11 +88,14 @@ class Context:
         return folder
 
     @property
-    def store(self) -> str:
-        """The path or URL of the Parquet store, which the workers can reach too."""
-        store = self._state.settings.refresh.store
-        self._build.settings["refresh"] = {"store": store}
-        return store_location(store, self._state.folder.root)
+    def store(self) -> Store:
+        """The Parquet store, which the workers can reach too."""
+        self._build.settings["refresh"] = {"store": self._state.settings.refresh.store}
+        return self._state.store
+
+    def rely_on(self, names: Iterable[str]) -> None:
+        """Make the step stale if any of these files is lost from the store."""
+        self._build.stored += names
 
     def map(
         self, function: Callable[..., T], calls: Sequence[tuple[Any, ...]], label: str | None

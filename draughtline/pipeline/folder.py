@@ -10,6 +10,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from draughtline.errors import WarehouseError
+from draughtline.pipeline.graph import SOURCES
 from draughtline.warehouse.migrations import FORMAT_VERSION, refuse_newer
 
 
@@ -30,6 +31,11 @@ class Folder:
         return self.root / "warehouse.duckdb"
 
     @property
+    def planted(self) -> Path:
+        """The true values behind simulated inputs. Only a demo project has this file."""
+        return self.root / "planted.csv"
+
+    @property
     def work(self) -> Path:
         """All that can be rebuilt from the inputs, and the previous warehouse."""
         return self.root / ".draughtline"
@@ -44,6 +50,11 @@ class Folder:
 
     def cache(self, step: str) -> Path:
         return self.work / "cache" / step
+
+    def source_of(self, file: Path) -> str | None:
+        """The source whose folder holds the file, if any does."""
+        parents = (parent for parent in file.parents if parent.parent.resolve() == self.data)
+        return next((parent.name for parent in parents if parent.name in SOURCES), None)
 
     def shown(self, file: str) -> str:
         """A file's name in the records: relative to the project, so that it survives a move."""

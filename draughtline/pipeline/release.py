@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
-from draughtline.errors import WarehouseError
+from draughtline.errors import NewerFormatError, WarehouseError
 from draughtline.pipeline.builds import Build, Builds, tables_of
 from draughtline.pipeline.folder import Folder
 from draughtline.pipeline.graph import Step, with_upstream
@@ -73,14 +73,16 @@ def rollback(folder: Folder) -> Run:
 
     The warehouse that it replaces becomes the previous one, so a second rollback undoes it.
     """
+    if not folder.previous.exists():
+        raise WarehouseError(
+            f"{folder.root} has no previous warehouse",
+            "There is one after the second refresh that changes something.",
+        )
     with folder.locked():
-        if not folder.previous.exists():
-            raise WarehouseError(
-                f"{folder.root} has no previous warehouse",
-                "There is one after the second refresh that changes something.",
-            )
         try:
             what_is_published(folder)
+        except NewerFormatError:
+            raise
         except WarehouseError:
             folder.warehouse.replace(folder.work / "unreadable.duckdb")
         if not folder.warehouse.exists():

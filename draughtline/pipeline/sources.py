@@ -44,7 +44,7 @@ class Sources:
     def files(self, source: str) -> dict[str, str]:
         """The source's files, sorted, each with its checksum."""
         if source not in self._found:
-            self._found[source] = self._checksums(self._list(source))
+            self._found[source] = self._checksums(_listed(self._folder, self._settings, source))
         return self._found[source]
 
     def by_shown_name(self, source: str) -> dict[str, str]:
@@ -58,22 +58,6 @@ class Sources:
 
     def remember(self) -> None:
         write_whole(self._memory, json.dumps(self._known))
-
-    def _list(self, source: str) -> dict[str, str]:
-        """Each file with a digest of its size and times."""
-        paths = self._settings.source(source).paths
-        if not paths:
-            return {str(file): _listing(str(file)) for file in _walk(self._folder.data / source)}
-        listed: dict[str, str] = {}
-        for path in paths:
-            found = _list_remote(path) if "://" in path else _list_local(self._folder.root, path)
-            if not found:  # an unmounted drive must not empty the warehouse
-                raise SettingsError(
-                    f"{self._folder.settings}: sources.{source}.paths: no file matches {path!r}",
-                    "Correct the path, which is relative to the project, or remove it.",
-                )
-            listed |= found
-        return listed
 
     def _checksums(self, listed: dict[str, str]) -> dict[str, str]:
         shown = {file: self._folder.shown(file) for file in sorted(listed)}
@@ -93,6 +77,28 @@ class Sources:
         newest = max((os.path.getmtime(file) for file in files), default=0)  # noqa: PTH204
         time.sleep(min(settle_s, max(0, newest + settle_s - time.time())))
         return [file for file in files if _listing(file) != listed[file] or _has_writer(file)]
+
+
+def list_files(folder: Folder, settings: Settings, source: str) -> list[str]:
+    """The source's files, sorted, without reading them."""
+    return sorted(_listed(folder, settings, source))
+
+
+def _listed(folder: Folder, settings: Settings, source: str) -> dict[str, str]:
+    """Each file with a digest of its size and times."""
+    paths = settings.source(source).paths
+    if not paths:
+        return {str(file): _listing(str(file)) for file in _walk(folder.data / source)}
+    listed: dict[str, str] = {}
+    for path in paths:
+        found = _list_remote(path) if "://" in path else _list_local(folder.root, path)
+        if not found:  # an unmounted drive must not empty the warehouse
+            raise SettingsError(
+                f"{folder.settings}: sources.{source}.paths: no file matches {path!r}",
+                "Correct the path, which is relative to the project, or remove it.",
+            )
+        listed |= found
+    return listed
 
 
 def _still_changing(file: str) -> InputError:

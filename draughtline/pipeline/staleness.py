@@ -9,6 +9,8 @@ from draughtline.pipeline.graph import Step, with_upstream
 from draughtline.pipeline.logic import logic_digest
 from draughtline.pipeline.settings import Settings
 from draughtline.pipeline.sources import Sources
+from draughtline.pipeline.store.files import Store
+from draughtline.warehouse.connection import store_location
 from draughtline.warehouse.schema import ddl
 
 _FILES_NAMED = 3
@@ -22,6 +24,10 @@ class State:
     settings: Settings
     sources: Sources
     builds: Builds
+
+    @property
+    def store(self) -> Store:
+        return Store(store_location(self.settings.refresh.store, self.folder.root))
 
     def logic(self, step: Step) -> str:
         return digest(logic_digest(step.module), [ddl(t.name) for t in tables_of(step.name)])
@@ -39,7 +45,7 @@ class State:
         if build.logic != self.logic(step):
             return "its code changed"
         reasons = [*self._changed_settings(build), *self._changed_files(build)]
-        return "; ".join(reasons) or self._changed_upstream(step, build)
+        return "; ".join(reasons) or self._lost_files(build) or self._changed_upstream(step, build)
 
     def _changed_settings(self, build: Build) -> list[str]:
         now = {name: part.model_dump(mode="json") for name, part in self.settings.sections()}
@@ -65,6 +71,10 @@ class State:
                     named = ", ".join(sorted(files)[:_FILES_NAMED])
                     reasons.append(f"{how}: {named}" + (f" and {more} more" if more > 0 else ""))
         return reasons
+
+    def _lost_files(self, build: Build) -> str | None:
+        lost = build.stored and set(build.stored) - self.store.names()
+        return f"{len(lost)} files are missing from the store" if lost else None
 
     def _changed_upstream(self, step: Step, build: Build) -> str | None:
         runs = self.upstream_runs(step)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import duckdb
 
-from draughtline.errors import WarehouseError
+from draughtline.errors import NewerFormatError, WarehouseError
 
 FORMAT_VERSION = 1
 
@@ -28,7 +28,7 @@ def format_version(connection: duckdb.DuckDBPyConnection, file: Path) -> int:
 
 def refuse_newer(version: int, file: Path) -> None:
     if version > FORMAT_VERSION:
-        raise WarehouseError(
+        raise NewerFormatError(
             f"{file} has format version {version}, written by a newer Draughtline; "
             f"this one reads up to version {FORMAT_VERSION}",
             "Upgrade Draughtline.",

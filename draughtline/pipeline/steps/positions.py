@@ -15,7 +15,7 @@ from draughtline.ingest.options import SourceOptions
 from draughtline.pipeline.context import Context, Tables
 from draughtline.pipeline.logic import logic_digest
 from draughtline.pipeline.store import cells, layout, spill
-from draughtline.pipeline.store.layout import Store
+from draughtline.pipeline.store.files import Store
 from draughtline.pipeline.store.ledger import BuiltWeek, Ledger, ParsedFile
 from draughtline.pipeline.store.ships import latest_particulars, one_row_each
 from draughtline.transform.voyages.motion import Records
@@ -36,7 +36,7 @@ def build(context: Context) -> Tables:
         int(digest(context.shown(file), context.checksum(file), parsing)[1:], 16): file
         for file in sorted(context.files("ais"), key=context.shown)
     }
-    store, ledger = Store(context.store), Ledger(context.cache)
+    store, ledger = context.store, Ledger(context.cache)
     _parse(context, _unparsed(files, store, ledger), options, store, ledger)
     ships = ledger.ships(files)
     ids = sorted(pc.unique(ships["vessel_id"]).to_pylist())
@@ -47,6 +47,7 @@ def build(context: Context) -> Tables:
     ledger.keep_only(files, built)
     store.remove(name for name in store.names() if name.startswith("spill/"))
     _record_loads(context, files, ledger, built)
+    context.rely_on(name for week in built.values() for name in week.names)
     listing = [
         (layout.monday_of(week), bucket, len(found.cells), *cell)
         for week, found in built.items()
@@ -63,9 +64,7 @@ def _unparsed(files: dict[int, str], store: Store, ledger: Ledger) -> dict[int, 
     """The files with rows that are neither in a built week nor waiting in a spill."""
     held = store.names()
     ledger.weeks = {
-        week: built
-        for week, built in ledger.weeks.items()
-        if all({name, layout.summary_of(name)} <= held for name, _, _ in built.cells)
+        week: built for week, built in ledger.weeks.items() if held.issuperset(built.names)
     }
     stored = {(week, n) for week, built in ledger.weeks.items() for n in built.file_ids}
     return {

@@ -13,7 +13,7 @@ SPELLS_PER_TASK = 500_000
 
 
 def build(context: Context) -> Tables:
-    options, store = context.options(VoyageOptions), layout.Store(context.store)
+    options, store = context.options(VoyageOptions), context.store
     max_speed_kn = context.options(PositionOptions).max_speed_kn
     cells = context.query("FROM position_files ORDER BY week, bucket")
     ports = context.query("SELECT port_id, lat, lon FROM ports ORDER BY lat, lon, port_id")

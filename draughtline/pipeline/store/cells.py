@@ -15,7 +15,8 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from draughtline.ingest.loads import SAMPLES_PER_REASON
-from draughtline.pipeline.store.layout import Store, ship_keys, summary_of, within
+from draughtline.pipeline.store.files import Store
+from draughtline.pipeline.store.layout import ship_keys, summary_of, within
 from draughtline.pipeline.store.spill import Slab, fill_records, read_slab
 from draughtline.transform.voyages.motion import Records, group_bounds, kernel
 from draughtline.transform.voyages.spells import SpellRules

@@ -15,6 +15,7 @@ from pyarrow import feather
 
 from draughtline.ingest.loads import Load, RejectedRow
 from draughtline.pipeline.folder import write_whole
+from draughtline.pipeline.store.layout import summary_of
 from draughtline.pipeline.store.ships import NO_SHIPS, latest_particulars
 from draughtline.pipeline.store.spill import Slab
 from draughtline.transform.voyages.motion import Records
@@ -39,6 +40,10 @@ class BuiltWeek:
     """By bucket: name, fixes and spells."""
     rejected: list[tuple[int, str, int, list[str]]]
     tails_hex: str
+
+    @property
+    def names(self) -> list[str]:
+        return [name for cell, _, _ in self.cells for name in (cell, summary_of(cell))]
 
     @property
     def tails(self) -> Records:

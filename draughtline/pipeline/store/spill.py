@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from draughtline.ingest.ais.reader import AisPlan, read_part
 from draughtline.ingest.loads import Load
-from draughtline.pipeline.store.layout import SHARDS, Store, shard_of, ship_keys, week_of
+from draughtline.pipeline.store.files import Store
+from draughtline.pipeline.store.layout import SHARDS, shard_of, ship_keys, week_of
 from draughtline.pipeline.store.ships import NO_SHIPS, latest_particulars
 from draughtline.transform.voyages.motion import Records, kernel
 from draughtline.transform.voyages.tracks import FIX

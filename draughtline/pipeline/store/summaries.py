@@ -6,7 +6,8 @@ from io import BytesIO
 import numpy as np
 from numpy.typing import NDArray
 
-from draughtline.pipeline.store.layout import Store, summary_of, within
+from draughtline.pipeline.store.files import Store
+from draughtline.pipeline.store.layout import summary_of, within
 from draughtline.transform.voyages.draughts import CLAIM
 from draughtline.transform.voyages.histories import Histories, trace_histories
 from draughtline.transform.voyages.options import VoyageOptions

@@ -4,7 +4,8 @@ from contextlib import suppress
 
 from draughtline.errors import WarehouseError
 from draughtline.pipeline.folder import Folder
-from draughtline.pipeline.store.layout import Store, summary_of
+from draughtline.pipeline.store.files import Store
+from draughtline.pipeline.store.layout import summary_of
 from draughtline.warehouse.connection import connect
 
 

@@ -8,7 +8,14 @@ draught is unknown.
 import numpy as np
 from numpy.typing import NDArray
 
-from draughtline.transform.voyages.motion import HOUR, Records, group_bounds, kernel, record_type
+from draughtline.transform.voyages.motion import (
+    HOUR,
+    Record,
+    Records,
+    group_bounds,
+    kernel,
+    record_type,
+)
 
 CLAIM = record_type(ship="i8", start="i8", end="i8", decimetres="i4", reports="i4")
 
@@ -90,7 +97,7 @@ def _resolve(claims: Records, bounds: NDArray[np.int64]) -> Records:
             while depth and now < until:
                 top = claims[standing[depth - 1]]
                 if top.end >= now:
-                    if not _is_disputed(claims, standing[:depth], now):
+                    if not _is_disputed(claims, standing[depth - 1], now):
                         pieces[count] = top
                         pieces[count].start, pieces[count].end = now, min(top.end, until - 1)
                         count += 1
@@ -107,12 +114,21 @@ def _resolve(claims: Records, bounds: NDArray[np.int64]) -> Records:
 
 
 @kernel
-def _is_disputed(claims: Records, standing: NDArray[np.int64], now: int) -> bool:
-    """Whether the newest claim has a rival that began with it and is still being made."""
-    top = claims[standing[-1]]
-    for i in standing[:-1]:
-        rival = claims[i]
-        differs = abs(rival.decimetres - top.decimetres) > _AGREE_WITHIN_DM
-        if differs and rival.end >= now and top.start - rival.start < _NEWER_BY:
+def _is_disputed(claims: Records, which: int, now: int) -> bool:
+    """Whether a claim has a rival that began about when it did, and is still being made."""
+    claim, first = claims[which], which
+    while first and _began_together(claims[first - 1], claim):
+        first -= 1
+    for rival in claims[first:]:
+        if not _began_together(rival, claim):
+            break
+        differs = abs(rival.decimetres - claim.decimetres) > _AGREE_WITHIN_DM
+        overlaps = rival.end >= now and rival.start <= claim.end
+        if differs and overlaps and rival.reports > _GLITCH_REPORTS:
             return True
     return False
+
+
+@kernel
+def _began_together(claim: Record, other: Record) -> bool:
+    return claim.ship == other.ship and abs(claim.start - other.start) < _NEWER_BY

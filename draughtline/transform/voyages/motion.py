@@ -16,9 +16,8 @@ Record: TypeAlias = Any
 HOUR = 3_600_000_000
 _EARTH_RADIUS_NM = 3440.065
 _NM_PER_DEGREE = math.radians(_EARTH_RADIUS_NM)
-_SLACK_NM = 1.0  # clocks that round to the minute, and GPS noise
+_SLACK_NM, _SLACK_H = 0.5, 0.1  # GPS noise; the delay between sending and time stamp
 _SPRINT_H = 3.0
-_SUSTAINED_SHARE = 0.6
 
 
 def record_type(**fields: str) -> np.dtype[Any]:
@@ -59,10 +58,14 @@ def apart_nm(one: Record, other: Record) -> float:
 
 
 @kernel
-def reach_nm(hours: float, max_speed_kn: float) -> float:
-    """How far a ship can get in the time."""
-    sprint = min(hours, _SPRINT_H)
-    return _SLACK_NM + max_speed_kn * (sprint + _SUSTAINED_SHARE * (hours - sprint))
+def reach_nm(hours: float, reported_kn: float, max_speed_kn: float) -> float:
+    """How far a ship can get in the time: far only if it reports the speed, or briefly if none."""
+    fastest = max_speed_kn / 2
+    if np.isnan(reported_kn):
+        fastest = max_speed_kn if hours < _SPRINT_H else fastest
+    else:
+        fastest = min(max_speed_kn, max(fastest, 1.25 * reported_kn))
+    return _SLACK_NM + fastest * (hours + _SLACK_H)
 
 
 def group_bounds(keys: NDArray[Any]) -> NDArray[np.int64]:

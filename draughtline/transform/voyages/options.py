@@ -19,8 +19,8 @@ class PositionOptions(Section):
     """``[positions]``"""
 
     max_speed_kn: float = Field(50.0, gt=0)
-    """A fix that a ship could only reach faster than this is a jump. After three hours without a
-    fix, three fifths of it applies."""
+    """A fix that a ship could only reach faster than this is a jump. Half of it applies to a ship
+    that reports no such speed."""
 
 
 class VoyageOptions(Section):

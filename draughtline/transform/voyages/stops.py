@@ -131,7 +131,7 @@ def _walk(
             if i:
                 leg, hours = _leg(own[i - 1], spell)
                 stop.gap_before_h = max(stop.gap_before_h, hours)
-                if leg > reach_nm(hours, rules.max_speed_kn):
+                if leg > reach_nm(hours, rules.max_speed_kn, rules.max_speed_kn):
                     stop.jumped_before = True
                 elif _silent_stop(stop, own[i - 1], spell, cruise_kn, ports, rules):
                     last, first = own[i - 1], spell

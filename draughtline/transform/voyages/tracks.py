@@ -206,7 +206,8 @@ def _heaviest_chain(
                     leg = apart_nm(nodes[head], nodes[i])
                     gain = score[head] + weights[i] - 1e-6 * leg  # of two equals, the nearer
                     hours = (nodes[i].time - nodes[head].time) / HOUR
-                    if gain > score[i] and leg <= reach_nm(hours, max_speed_kn):
+                    reported = np.fmax(nodes[head].speed, nodes[i].speed)
+                    if gain > score[i] and leg <= reach_nm(hours, reported, max_speed_kn):
                         score[i], parent[i] = gain, head
             best = i if best < 0 or score[i] > score[best] else best
             held = _make_room(heads, held, score, parent, i)

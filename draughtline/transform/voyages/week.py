@@ -75,7 +75,7 @@ def clean_week(fixes: Records, tails: Records, max_speed_kn: float, rules: Spell
 
 
 def latest_tails(weeks: Sequence[Records]) -> Records:
-    """The last fixes of each track over several weeks' tails, with nothing but time and place."""
+    """The last fixes of each track over several weeks' tails, with nothing of their source."""
     found = np.concatenate(weeks)
     order = np.lexsort((found["time"], found["track"], found["ship"]))
     ship, track = found["ship"][order], found["track"][order]
@@ -85,7 +85,7 @@ def latest_tails(weeks: Sequence[Records]) -> Records:
         track[:-_TAIL_FIXES] != track[later]
     )
     tails = np.zeros(is_last.sum(), FIX)
-    for field in ("ship", "track", "time", "lat", "lon"):
+    for field in ("ship", "track", "time", "lat", "lon", "speed"):
         tails[field] = found[field][order[is_last]]
     return tails
 
