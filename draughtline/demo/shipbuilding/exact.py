@@ -33,7 +33,7 @@ def solve_on_grid(
     cost shock, so the expected maximum has a closed form.
     """
     steps = curvature * (2 * np.arange(len(backlog_moves) - 1) + 1)[:, None, None]
-    value, previous = np.zeros_like(margin), np.inf
+    value, previous = np.zeros_like(margin), np.full_like(margin, np.inf)
     while True:
         future = discount * backlog_moves @ (value @ state_moves.T)
         gains = np.diff(future, axis=0)

@@ -157,8 +157,8 @@ def _simulate(seed: int, subsidy: float, entrants: bool) -> Industry:
     stocks, panel, gross_cost, subsidised = [], [], 0.0, 0
     for period in range(len(QUARTERS)):
         post, active = period >= BREAK, opens <= period
-        stocks.append((young, old, backlog.sum()))
-        price = _new_price(_wait(backlog), boom[period], sum(stocks[-1]), premium)
+        stocks.append(np.array([young, old, backlog.sum()]))
+        price = _new_price(_wait(backlog), boom[period], stocks[-1].sum(), premium)
         cost = base + COSTS["backlog"] * backlog + COSTS["docks"] * docks[int(post)]
         cost += COSTS["steel_price"] * steel[period] + COSTS["trend"] * (period - FIRST_ORDERS)
         margin = price - cost + subsidy * treated * post

@@ -24,7 +24,7 @@ Curvature: TypeAlias = Callable[[Codes], dict[str, Array]]
 
 
 def quadratic(ships: Codes) -> dict[str, Array]:
-    return {"curvature": ships**2.0}
+    return {"curvature": ships.astype(float) ** 2}
 
 
 @dataclass(frozen=True)
@@ -80,9 +80,10 @@ def _time_variation(
     years = pd.get_dummies(rows["year"], dtype=float)
     effects = years.iloc[:, 1:].add_prefix("year_")
     yield Specification("year_effects", base.drop(columns="trend").join(effects))
-    own_years = years.mul(rows["treated"], axis=0).add_prefix("treated_in_")
+    last_before = rows.loc[rows["post"], "year"].min() - 1
+    own_years = years.drop(columns=last_before, errors="ignore").mul(rows["treated"], axis=0)
     yield Specification(
-        TREATED_YEARS, base.drop(columns=[SUBSIDY, f"cost_{treated}"]).join(own_years)
+        TREATED_YEARS, base.drop(columns=SUBSIDY).join(own_years.add_prefix("treated_in_"))
     )
 
 
@@ -93,7 +94,7 @@ def _curvatures(sample: Sample, base: pd.DataFrame) -> Iterator[Specification]:
         yield Specification(
             "dock_curvature", base, lambda q: {**quadratic(q), "curvature_docks": docks * q**2.0}
         )
-    yield Specification("cubic_curvature", base, lambda q: {"curvature": q**3.0})
+    yield Specification("cubic_curvature", base, lambda q: {"curvature": q.astype(float) ** 3})
     yield Specification(POWER, base)  # the exponent is searched for, from 2
     counts = np.bincount(rows["ships"])
     common = int(np.cumprod(counts >= _MIN_COUNT_FOR_FREE_COST).sum())
@@ -106,7 +107,7 @@ def _curvatures(sample: Sample, base: pd.DataFrame) -> Iterator[Specification]:
 
 def _free_steps(free: range, ships: Codes) -> dict[str, Array]:
     """(17): the first ships each have their own marginal cost; rarer ones follow a quadratic."""
-    return quadratic(ships) | {f"extra_for_ship_{n}": 1.0 * (ships >= n) for n in free}
+    return quadratic(ships) | {f"extra_for_ship_{n}": (ships >= n).astype(float) for n in free}
 
 
 def _fixed_costs(starts: pd.DataFrame, ships: Codes) -> dict[str, Array]:

@@ -122,7 +122,7 @@ class Estimator:
     def _refit_dynamic(self, fit: Fit, point: DynamicFit, weights: Array) -> CostFit:
         """The value function keeps the terms that were selected for the data."""
         drawn = weights > 0
-        orders = Orders(*(column[drawn] for column in self.orders(fit.prices, weights)))
+        orders = Orders._make(column[drawn] for column in self.orders(fit.prices, weights))
         margin = orders.costs(fit.costs[BASELINE].maximum).margin
         foreseen = outlook(self.sample, self.sample.rows[drawn], fit.market, margin)
         bellman = Bellman(point.bellman.basis, foreseen, self.technology)

@@ -17,8 +17,8 @@ CHARTS = [
         "treated_costs",
         "line",
         "year",
-        ("cost_musd",),
-        "$ million, before the other cost terms",
+        ("cost_change_musd",),
+        "$ million, against the year before the break",
         band=("ci_low", "ci_high"),
     ),
     Chart(
@@ -64,8 +64,8 @@ def treated_costs_table(coefficients: pd.DataFrame) -> pd.DataFrame:
     """Figure 7."""
     rows = coefficients[coefficients["specification"] == TREATED_YEARS]
     rows = rows[rows["term"].str.startswith("treated_in_")]
-    rows = rows.assign(year=rows["term"].str[-4:].astype(int), cost_musd=rows["estimate"])
-    return rows[["year", "cost_musd", "ci_low", "ci_high"]]
+    rows = rows.assign(year=rows["term"].str[-4:].astype(int), cost_change_musd=rows["estimate"])
+    return rows[["year", "cost_change_musd", "ci_low", "ci_high"]]
 
 
 def counterfactual_tables(

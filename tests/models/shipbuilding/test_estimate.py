@@ -45,7 +45,7 @@ def test_every_specification_finds_it_and_no_placebo_does(result):
     placebos = terms.xs("placebo_per_ship_musd", level="term")
     assert (placebos["estimate"].abs() < 3 * placebos["std_error"]).all()
     assert terms.loc[("power_curvature", "exponent"), "estimate"] == pytest.approx(2, abs=0.15)
-    yearly = result.tables["treated_costs"].set_index("year")["cost_musd"]
+    yearly = result.tables["treated_costs"].set_index("year")["cost_change_musd"]
     assert yearly.loc[2006:].max() < yearly.loc[:2004].min()
 
 
