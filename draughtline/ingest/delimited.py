@@ -65,8 +65,12 @@ def _quoted_row(lines: Sequence[str], delimiter: str) -> tuple[list[str], int]:
     ended = (line.rstrip(" ") + "\n" for line in lines)
     reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
-        return next(reader), reader.line_num
+        row, used = next(reader), reader.line_num
     except csv.Error:
         if lines[0].count('"') % 2 == 0 and len(lines[0]) < csv.field_size_limit():
             return next(csv.reader(lines[:1], delimiter=delimiter, skipinitialspace=True)), 1
         return lines[0].split(delimiter), 1
+    # Two stray quotes must not make one row of several that are whole by themselves.
+    if used > 1 and all(line.count(delimiter) == len(row) - 1 > 0 for line in lines[:used]):
+        return lines[0].split(delimiter), 1
+    return row, used

@@ -42,7 +42,7 @@ _UNREADABLE = {
     "a tar, 7z or RAR archive": rb".{257}ustar|7z\xbc\xaf|Rar!\x1a",
     "a Git LFS pointer, not the data": rb"version https://git-lfs",
 }
-_JSON = re.compile(r'\s*(```\w*\s*)?(\{\s*["}]|\[\s*([\[{\]]|$))')
+_JSON = re.compile(r'\s*+(?:(?:```|//|#).*+\s*+)*+(\{\s*["}]|\[\s*([\[{\]]|$))')
 _SENTENCE = re.compile(r"[!$][A-Z]{2}VD[MO],\d,\d,")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 

@@ -87,13 +87,14 @@ def with_units_row(
 ) -> list[str] | None:
     """The headers with their units in brackets, if the row ``below`` them is a row of units.
 
-    Such a row has words where numbers and times belong, at the positions ``typed``, and no digit.
+    Such a row has no digit, and words at ``typed``, where numbers and times belong; or only dashes.
     """
     units = {place: below[place].strip("()[]") for place in typed if place < len(below)}
-    if any(map(str.isdigit, "".join(below))) or is_blank(text_cells([*units.values()])).all():
+    is_worded = not is_blank(text_cells([*units.values()])).all()
+    if any(map(str.isdigit, "".join(below))) or not (is_worded or set("".join(below)) == {"-"}):
         return None
     return [
-        f"{header} ({units[place]})" if units.get(place) else header
+        f"{header} ({units[place]})" if units.get(place, "").strip("-") else header
         for place, header in enumerate(headers)
     ]
 

@@ -19,8 +19,9 @@ from draughtline.ingest.text import WESTERN
 Record: TypeAlias = dict[str, Any]
 
 _READ_AHEAD = limits.JSON_RECORD_BYTES
-_BETWEEN = re.compile(r"(?:[\s,\x1e\ufeff]|```\w*)*")
+_BETWEEN = re.compile(r"(?:[\s,\x1e\ufeff]|(?:```|//|#).*)*")
 _DECODER = json.JSONDecoder(strict=False)
+_CONTAINERS = {dict, list}
 _OF_A_RECORD = {"geometry", "lat", "latitude", "message"}
 _HANDED_DOWN = {"mmsi", "ssvid", "imo", "vesselid", "shipid", "crs"}
 
@@ -44,10 +45,10 @@ def parse_line(line: bytes) -> Record | None:
     try:
         value = orjson.loads(line)
     except orjson.JSONDecodeError:
-        if not line.strip() or line.startswith(b"```"):
+        if not line.strip() or line.startswith((b"```", b"//", b"#")):
             return None
         try:  # NaN, as Python writes it
-            value = _DECODER.decode(line.decode().strip("\x1e\ufeff"))
+            value = _DECODER.decode(line.decode().strip("\x1e\ufeff, "))
         except (ValueError, RecursionError):
             return {}
     return value if type(value) is dict else {}
@@ -55,6 +56,8 @@ def parse_line(line: bytes) -> Record | None:
 
 def is_wrapper(value: Record) -> bool:
     """Whether an object holds a list of records, at most three keys down, and is none itself."""
+    if _CONTAINERS.isdisjoint(map(type, value.values())) or value.get("type") == "Feature":
+        return False
     if value.get("type") == "FeatureCollection":
         return True
     return _holds_records(value, 3) and _OF_A_RECORD.isdisjoint(map(header_key, value))
@@ -66,7 +69,7 @@ def flatten(record: Record, file: str, prefix: str = "", depth: int = 1) -> Reco
         raise too_deep(file)
     flat = {}
     for key, value in record.items():
-        if isinstance(value, dict):
+        if type(value) is dict:
             flat |= flatten(value, file, f"{prefix}{key}.", depth + 1)
         else:
             flat[prefix + key] = value
@@ -183,10 +186,11 @@ class _Stream:
             self.position += 1
             return
         try:
-            value = self._value()
-        except InputError:
-            if opener != "{":
-                raise
+            value, self.position = _DECODER.raw_decode(self.text, self.position)
+        except ValueError as error:
+            is_large = getattr(error, "pos", 0) - self.position > _READ_AHEAD // 2
+            if opener != "{" or not is_large:
+                raise self._undecodable(error) from None
             yield from self._large_object(given, depth)
         else:
             yield from _unwrapped(value, given)
@@ -213,9 +217,12 @@ class _Stream:
         try:
             value, self.position = _DECODER.raw_decode(self.text, self.position)
         except ValueError as error:
-            place = getattr(error, "pos", self.position)
-            raise self._broken(getattr(error, "msg", str(error)).lower(), place) from None
+            raise self._undecodable(error) from None
         return value
+
+    def _undecodable(self, error: ValueError) -> InputError:
+        fault = getattr(error, "msg", str(error)).lower()
+        return self._broken(fault, getattr(error, "pos", self.position))
 
     def _broken(self, fault: str, position: int) -> InputError:
         line = self.lines_passed + self.text.count("\n", 0, position) + 1

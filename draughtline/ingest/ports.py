@@ -155,7 +155,9 @@ def _identities(rows: pd.DataFrame, headers: dict[str, str]) -> pd.DataFrame:
     if "port_id" not in headers:
         is_name = "name" not in headers and locode.notna().all()
         own_id = own_id if is_name else rows["port"]
-    port_id = own_id.str.replace(r"^(\d+)\.0+$", r"\1", regex=True)
+    port_id = own_id.str.replace(r"^(\d+)\.0{1,2}$", r"\1", regex=True)
+    if port_id.dropna().str.fullmatch(r"\d{1,3}([,. ]\d{3})*").all():  # thousands marks
+        port_id = port_id.str.replace(r"\D", "", regex=True)
     port_id = port_id.fillna(locode).fillna(rows["name"]).fillna(rows["port"])
     country = country_codes(rows["country_iso3"]).fillna(country_codes(locode.str[:2]))
     name = rows["name"].fillna(rows["port"].where(rows["port"] != own_id)).fillna(port_id)

@@ -189,7 +189,7 @@ class FoundTable:
         rows = self.sheet.rows(self.header_row, self.header_row + 2)
         if self.sheet.named or len(rows) < 2:
             return None
-        typed = [column.name for column in self.columns if column.kind != "text"]
+        typed = [c.name for c in self.columns if c.kind != "text" or c.name in _SMALL_NUMBERS]
         return with_units_row(
             rows[0], rows[1], [self.found[name] for name in typed if name in self.found]
         )
@@ -247,14 +247,16 @@ class FoundTable:
             yield name, _text(cells)
 
     def _decimal_mark(self, cells: pa.Array, *, small: bool = False) -> str:
-        if self.sheet.delimiter is None:  # typed numbers were written out with a point
-            return shown_decimal_mark(cells, small=small) or "."
-        mark = self.options.decimal_mark or shown_decimal_mark(cells, small=small)
+        mark = shown_decimal_mark(cells, small=small)
+        if self.sheet.delimiter:  # in other containers, typed numbers were written with a point
+            mark = self.options.decimal_mark or mark
         if mark:
             return mark
         comma, point = ambiguous_number(cells, ","), ambiguous_number(cells, ".")
         if not (comma or point):
             return "."
+        if self.sheet.delimiter is None:
+            return "." if self.sheet.named else self._sheet_mark or "."
         if self._sheet_mark:
             return self._sheet_mark
         doubtful = {",": None, ";": comma or point}.get(self.sheet.delimiter, comma)

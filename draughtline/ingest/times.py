@@ -87,10 +87,11 @@ class TimeSurvey:
         self._doubtful: str | None = None
         self._unit: str | None = None
         self._seen = False
+        self._has_three_numbers = False
 
     @property
     def settled(self) -> bool:
-        return bool(self._format or (self._seen and (self._order() or not self._doubtful)))
+        return bool(self._format or (self._seen and (self._order() or not self._has_three_numbers)))
 
     def see(self, cells: pa.Array) -> None:
         distinct = pc.unique(cells.drop_null())
@@ -102,6 +103,7 @@ class TimeSurvey:
         dated, parts = dated.filter(parts.is_valid()), parts.drop_null()
         if not len(parts):
             return
+        self._has_three_numbers = True
         a, b, c = (np.asarray(parts.field(name).cast(pa.int32())) for name in "abc")
         mark = parts.field("mark")[0].as_py()
         # In 15-06-01, 15-06-02 the year may well come first.
@@ -165,7 +167,7 @@ def _declared_style(pattern: str, unit: str | None) -> TimeStyle:
 
 def _unit_of_counts(cells: pa.Array) -> str | None:
     """The unit in which the typical number is a modern time. 20210701 and 2021 are no counts."""
-    sample = [_ungrouped(cell.strip()) for cell in cells[:1000].to_pylist()]
+    sample = [_ungrouped(tidy(cell)) for cell in cells[:1000].to_pylist()]
     counts = [cell for cell in sample if re.match(_COUNT, cell)]
     if 2 * len(counts) <= len(sample):
         return None

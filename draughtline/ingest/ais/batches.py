@@ -27,7 +27,7 @@ IMPOSSIBLE_POSITION = "impossible_position"
 
 _NOT_SHIP_MESSAGES = (4, 9, 21)  # base station, rescue aircraft, aid to navigation
 _NOT_SHIP_STATIONS = re.compile("base|aton|aid|sar|rescue|overboard|epirb|emergency")
-_BUOY_MMSI = r"^99[2-7]\d{6}$"
+_BUOY_MMSI = r"^(99[2-7]|97[024])\d{6}$"  # aids to navigation, and distress beacons
 _LONG_RANGE_MESSAGE, _LONG_RANGE_NO_SPEED = 27, 63
 _NO_SPEED_FROM = 102.15
 _STATUS_WORDS = {
@@ -85,7 +85,9 @@ def make_batch(chunk: Chunk, conventions: Conventions) -> AisBatch:
 
     absent = np.isnan(lat) | np.isnan(lon) | (lat == 91) | (lon == 181) | ((lat == 0) & (lon == 0))
     account.reject(NO_POSITION, absent)
-    account.reject(IMPOSSIBLE_POSITION, (np.abs(lat) > 90) | (lon < -180) | (lon > 360))
+    account.reject(
+        IMPOSSIBLE_POSITION, (np.abs(lat) > 90) | (lon < -180) | (lon > conventions.max_lon)
+    )
     east = np.flatnonzero(lon > 180)
     lon[east] = np.round(lon[east] - 360, 10)
 

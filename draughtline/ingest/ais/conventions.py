@@ -9,20 +9,23 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from draughtline.errors import InputError, SettingsError
-from draughtline.ingest.ais.chunks import Chunk
-from draughtline.ingest.ais.layouts import GENERIC, Layout
+from draughtline.ingest.ais.chunks import Chunk, Rows
+from draughtline.ingest.ais.layouts import GENERIC, NMEA, Layout
 from draughtline.ingest.ais.scanning import NOT_A_TIME
 from draughtline.ingest.headers import header_key
 from draughtline.ingest.numbers import shown_decimal_mark
 from draughtline.ingest.options import SourceOptions
+from draughtline.ingest.text import tidy_cells
 from draughtline.ingest.times import EPOCH_UNITS, TimeStyle, TimeSurvey
 from draughtline.ingest.units import ANGLES, LENGTHS, SPEEDS, stated_unit
 
-UNITS = {"lat": ANGLES, "lon": ANGLES, "speed_kn": SPEEDS, "draught_m": LENGTHS}
+_SURVEYED = {"lat": ANGLES, "lon": ANGLES, "speed_kn": SPEEDS, "draught_m": LENGTHS}
+UNITS = _SURVEYED | {"length_m": LENGTHS, "beam_m": LENGTHS}
 MAX_DRAUGHT_M = 30.0
 RAW_ANGLE = "1/10000 min"
 
@@ -48,13 +51,17 @@ class Conventions:
     marks: Mapping[str, str]
     units: Mapping[str, Unit]
     ids_are_mmsi: bool
+    max_lon: int
+    """360 where longitudes may run all the way east, since none is negative; else 180."""
 
     def mark(self, name: str) -> str:
         return self.marks.get(name) or self.marks.get("lat", ".")
 
-    def values(self, chunk: Chunk, name: str) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    def values(
+        self, chunk: Chunk, name: str, rows: Rows = slice(None)
+    ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
         """A column in our unit, and which of its cells were no numbers."""
-        values, unread = chunk.numbers(name, self.mark(name))
+        values, unread = chunk.numbers(name, self.mark(name), rows)
         if name in self.units and (per_unit := UNITS[name][self.units[name].name][0]) != 1:
             values /= per_unit
         return values, unread
@@ -94,17 +101,19 @@ class _Survey:
         self.times = TimeSurvey(file, options, layout.date_order)
         self.first: Chunk | None = None
         self.date_apart = False
+        self.is_stamped = False
+        self.has_west = False
         self.marks: dict[str, str] = {}
-        self.values = {name: np.empty(0) for name in UNITS if name in headers}
+        self.values = {name: np.empty(0) for name in _SURVEYED if name in headers}
         self.stated = {
             name: Unit(unit, "`units`" if name in options.units else "the header")
-            for name in self.values
+            for name in UNITS.keys() & headers.keys()
             if (unit := stated_unit(name, headers[name], UNITS[name], options))
         }
 
     @property
     def settled(self) -> bool:
-        return self.times.settled and not any(map(self._is_open, self.values))
+        return (self.is_stamped or self.times.settled) and not any(map(self._is_open, self.values))
 
     def see(self, chunk: Chunk) -> None:
         if self.first is None:
@@ -114,6 +123,7 @@ class _Survey:
             self.date_apart = "observed_on" in self.headers and 2 * clocks.true_count > len(clocks)
         if self.date_apart:
             join_date_and_clock(chunk)
+        self.is_stamped = chunk.filled("stamped_at").any() and not chunk.filled("observed_at").any()
         if not self.times.settled or chunk is self.first:
             self.times.see(chunk.text("observed_at"))
         for name in self.values:
@@ -127,10 +137,12 @@ class _Survey:
             if name in self.values and name not in units:
                 units[name] = units.get("lat") or units.get("lon") or self._angle_unit()
         usual = dict(self.layout.units)
-        if "lat" in units and units["lat"].name == RAW_ANGLE:
+        if is_raw := "lat" in units and units["lat"].name == RAW_ANGLE:
             usual |= {"speed_kn": "0.1 kn", "draught_m": "dm"}
         is_mmsi = any(word in header_key(self.headers["vessel_id"]) for word in ("mmsi", "ssvid"))
-        so_far = Conventions(time, self.date_apart, self.marks, units, is_mmsi)
+        is_signed = self.has_west or self.layout is NMEA or is_raw
+        max_lon = 180 if is_signed else 360
+        so_far = Conventions(time, self.date_apart, self.marks, units, is_mmsi, max_lon)
         if "speed_kn" in self.values and "speed_kn" not in units:
             units["speed_kn"] = self._speed_unit(usual.get("speed_kn"), so_far)
         if "draught_m" in self.values and "draught_m" not in units:
@@ -140,8 +152,10 @@ class _Survey:
     def _is_open(self, name: str) -> bool:
         values = self.values[name]
         is_fixed = name in self.stated or (self.layout is not GENERIC and not self.layout.units)
-        if name in ("lat", "lon") or is_fixed:
-            return not len(values) and name in ("lat", "lon")
+        if name in ("lat", "lon"):
+            return not len(values) and name not in self.stated
+        if is_fixed:
+            return False
         # Small whole numbers fit either unit, and a later row may tell.
         large = _FAST_KN if name == "speed_kn" else MAX_DRAUGHT_M
         is_telling = name in self.layout.units or not _whole(values) or (values > large).any()
@@ -149,15 +163,18 @@ class _Survey:
 
     def _see_numbers(self, chunk: Chunk, name: str) -> None:
         if name not in self.marks:
-            cells = chunk.text(name, np.flatnonzero(chunk.filled(name))[_SAMPLE])
-            shown = shown_decimal_mark(cells) or shown_decimal_mark(cells, small=True)
-            if mark := self.options.decimal_mark or shown:
+            cells, lons = (
+                _filled_sample(chunk, n) for n in (name, "lon" if name == "lat" else name)
+            )
+            shown = shown_decimal_mark(cells) or shown_decimal_mark(lons)
+            if mark := self.options.decimal_mark or shown or shown_decimal_mark(cells, small=True):
                 self.marks[name] = mark
         values, unread = chunk.numbers(name, self.marks.get(name, "."))
         if name not in ("lat", "lon") and unread.sum() > max(np.isfinite(values).sum(), 5):
             cell = chunk.text(name, np.flatnonzero(unread)[:1])[0].as_py()
             cause = f"{self.headers[name]!r} holds text such as {cell!r}, not numbers"
             raise InputError(self.file, cause, f"Name the column of {name} in `columns`.")
+        self.has_west |= name == "lon" and bool(((values < 0) & (values >= -180)).any())
         values = np.abs(values) if name in ("lat", "lon") else values
         telling = (values > 0) & ~np.isin(values, _SPEED_SENTINELS if name == "speed_kn" else ())
         self.values[name] = np.concatenate([self.values[name][-100_000:], values[telling]])
@@ -238,6 +255,10 @@ class _Survey:
         choices = ", ".join(f'"{unit}"' for unit in UNITS[name])
         remedy = f'Set `units = {{ {name} = "UNIT" }}` under [sources.ais], with one of {choices}.'
         return InputError(self.file, cause, remedy)
+
+
+def _filled_sample(chunk: Chunk, name: str) -> pa.Array:
+    return tidy_cells(chunk.text(name, np.flatnonzero(chunk.filled(name))[_SAMPLE]))
 
 
 def _whole(values: NDArray[np.float64]) -> bool:

@@ -17,7 +17,7 @@ _TIMES = (
     *("date_time_utc", "utc_datetime", "utc_timestamp", "utc_time", "timestamp", "date_time"),
     *("msg_time", "message_time", "message_timestamp", "movement_date_time", "pos_time", "time"),
     *("tstamp", "received_time_utc", "received_time", "received_at", "recorded_at", "reported_at"),
-    *("tagblock_timestamp", "unix_time", "unix_timestamp", "epoch", "rx_time", "utc", "ts", "dt"),
+    *("unix_time", "unix_timestamp", "epoch", "rx_time", "utc", "ts", "dt"),
     *("t", "date"),
 )
 _LATS = ("latitude", "lat_deg", "latitude_deg", "lat_dd", "latitude_degrees", GEOMETRY_LAT, "y")
@@ -49,8 +49,8 @@ COLUMNS = (
     Column("imo", "text", particulars.IMO_HEADERS),
     Column("name", "text", particulars.NAME_HEADERS),
     Column("ship_type", "text", particulars.TYPE_HEADERS),
-    Column("length_m", "number", particulars.LENGTH_HEADERS),
-    Column("beam_m", "number", particulars.BEAM_HEADERS),
+    Column("length_m", "number", with_units(particulars.LENGTH_HEADERS, LENGTHS)),
+    Column("beam_m", "number", with_units(particulars.BEAM_HEADERS, LENGTHS)),
     *(
         Column(f"to_{side}", "number", (f"dimension_to_{side}", f"dim_{side}", f"dim_{letter}"))
         for side, letter in (("bow", "a"), ("stern", "b"), ("port", "c"), ("starboard", "d"))
@@ -128,6 +128,7 @@ LAYOUTS = (
         date_order="dmy",
     ),
     Layout("Global Fishing Watch", ("ssvid",), {"vessel_id": "ssvid", "message_type": "type"}),
+    Layout("libais", ("tagblock_timestamp",), {"observed_at": "tagblock_timestamp"}),
     Layout(
         "AISHub",
         ("MMSI", "NAVSTAT", "DEST", "A", "B", "C", "D"),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ from draughtline.ingest.json_records import (
 from draughtline.ingest.loads import UNPARSEABLE
 from draughtline.ingest.text import decode
 
-_SAMPLE_RECORDS = 5000
+_SAMPLE_RECORDS = 20_000
 _SWELLING = 8
 """Records take several times the memory of their text, so their blocks are smaller."""
 _RECORD_BYTES = 256
@@ -43,10 +43,9 @@ class JsonFile:
     def open(cls, text: TextFile, head: bytes) -> "JsonFile":
         by_line = _is_json_lines(decode(head, text.encoding))
         paths: dict[str, Any] = {}
-        for records, _, _ in islice(cls(text, by_line)._records((0, None), limits.MEGABYTE), 16):
-            step = max(1, len(records) // _SAMPLE_RECORDS)
-            for record in records[::step]:
-                paths |= flatten(record or {}, str(text.member))
+        blocks = cls(text, by_line)._records((0, None), limits.MEGABYTE)
+        for record in islice(chain.from_iterable(block[0] for block in blocks), _SAMPLE_RECORDS):
+            paths |= flatten(record or {}, str(text.member))
         crs = paths.pop("crs.properties.name", None)
         if _COORDINATES in paths:
             paths |= _AXES

@@ -67,7 +67,9 @@ def split_block(
         quotes, cells = counts >> 32, counts & 0xFFFFFFFF
         if quotes:
             end, cells, extra_lines = _split_quoted(data, start, delimiter, marks, QUOTED_LINES)
-            if extra_lines and not fewest <= cells <= most:
+            # Two stray quotes must not make one row of several that are whole by themselves.
+            is_several = extra_lines and _count(data, start, end, delimiter) >= 2 * (fewest - 1)
+            if is_several or (extra_lines and not fewest <= cells <= most):
                 end, cells, extra_lines = _split_quoted(data, start, delimiter, marks, 0)
         if not _is_empty(data, start, end, delimiter):
             ragged = cells < fewest or (
@@ -117,6 +119,14 @@ def _split_quoted(
         if data[position] != delimiter:
             return position, cells, extra_lines
         position += 1
+
+
+@njit(cache=True, nogil=True)
+def _count(data: Bytes, start: int, end: int, byte: int) -> int:
+    count = 0
+    for position in range(start, end):
+        count += data[position] == byte
+    return count
 
 
 @njit(cache=True, nogil=True, forceinline=True)

@@ -97,7 +97,7 @@ def _words(chunk: Chunk, conventions: Conventions, name: str, rows: Indices) -> 
 def _sizes(chunk: Chunk, conventions: Conventions, name: str, rows: Indices) -> pa.Array:
     """The stated size, else the sum of the distances from the antenna to either side."""
     stated, one_side, other_side = (
-        chunk.numbers(source, conventions.mark(source), rows)[0] for source in (name, *_SIZES[name])
+        conventions.values(chunk, source, rows)[0] for source in (name, *_SIZES[name])
     )
     size = np.round(np.where(stated > 0, stated, one_side + other_side), 2)
     distinct = pa.array(size, mask=~((size > 0) & (size <= _LARGEST_M[name]))).dictionary_encode()

@@ -1,0 +1,51 @@
+"""Read a whole AIS file as the positions step does, for tests."""
+
+import pickle
+from typing import NamedTuple
+
+import pandas as pd
+
+from draughtline.ingest.ais.reader import AisPlan, check_load, plan_file, read_part
+from draughtline.ingest.loads import Load
+from draughtline.ingest.options import SourceOptions
+
+
+class Read(NamedTuple):
+    rows: pd.DataFrame
+    ships: dict
+    load: Load
+    plan: AisPlan
+
+    @property
+    def fixes(self):
+        return self.rows.dropna(subset="lat").reset_index(drop=True)
+
+
+def read_ais(path, batch_bytes=None, **settings):
+    options = SourceOptions(**settings)
+    plan = pickle.loads(pickle.dumps(plan_file(str(path), options)))
+    batches = [batch for part in plan.parts for batch in read_part(plan, part, batch_bytes)]
+    load = Load()
+    for batch in batches:
+        assert not any(column.null_count for column in batch.rows.columns)
+        load.add(batch.load)
+    check_load(str(path), load, options)
+    rows = [batch.rows.to_pandas().astype({"vessel_id": "str"}) for batch in batches]
+    sent = [row for batch in batches for row in batch.ships.to_pylist()]
+    sent.sort(key=lambda row: (row["observed_at"], row["value"]))
+    ships = {}
+    for row in sent:
+        ships.setdefault(row["vessel_id"], {})[row["particular"]] = row["value"]
+    return Read(pd.concat(rows, ignore_index=True), ships, load, plan)
+
+
+def read_text(folder, text, name="ais.csv", **settings):
+    path = folder / name
+    path.write_bytes(text if isinstance(text, bytes) else text.encode())
+    return read_ais(path, **settings)
+
+
+def assert_same(one, other):
+    pd.testing.assert_frame_equal(one.rows, other.rows, check_exact=True)
+    assert one.ships == other.ships
+    assert (one.load.rows_read, one.load.rejected) == (other.load.rows_read, other.load.rejected)
