@@ -10,10 +10,9 @@ from importlib.metadata import distribution
 from pathlib import Path
 
 import numpy as np
-from filelock import FileLock
 from numpy.typing import ArrayLike, NDArray
 
-from draughtline.cache import user_cache
+from draughtline.cached_file import cached_file
 
 CELLS_PER_DEGREE = 120
 ROWS, COLUMNS = 180 * CELLS_PER_DEGREE, 360 * CELLS_PER_DEGREE
@@ -21,12 +20,7 @@ ROWS, COLUMNS = 180 * CELLS_PER_DEGREE, 360 * CELLS_PER_DEGREE
 
 def water_bits() -> NDArray[np.uint8]:
     """The mask as ``np.packbits`` packs its rows, 1 for water. Writes to it stay private."""
-    file = user_cache() / "water-30s.npy"
-    if not file.exists():
-        with FileLock(file.with_suffix(".lock")):
-            if not file.exists():
-                _pack(file)
-    return np.asarray(np.load(file, mmap_mode="c"))
+    return np.asarray(np.load(cached_file("water-30s.npy", _pack), mmap_mode="c"))
 
 
 def is_land(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.bool_]:
@@ -61,6 +55,4 @@ def _pack(file: Path) -> None:
         np.lib.format.read_array_header_1_0(mask)
         for band in bits.reshape(-1, 24 * COLUMNS // 8):
             band[:] = np.packbits(np.frombuffer(mask.read(8 * band.size), np.uint8))
-    partial = file.with_suffix(".partial.npy")
-    np.save(partial, bits)
-    partial.replace(file)
+    np.save(file, bits)

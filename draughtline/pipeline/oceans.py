@@ -1,7 +1,7 @@
 """The chart and its network: built once for a user, on whichever machine a task runs."""
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from pathlib import Path
@@ -9,9 +9,8 @@ from threading import Lock
 
 import fsspec
 import numpy as np
-from filelock import FileLock
 
-from draughtline.cache import user_cache
+from draughtline.cached_file import cached_file
 from draughtline.digests import digest
 from draughtline.errors import SettingsError
 from draughtline.ingest.elevation import Elevation
@@ -40,7 +39,7 @@ class Survey:
     def water(self) -> Bits:
         if self.elevation is None:
             return water_bits()
-        file = _once(f"water-{self.digest}.npy", lambda file: np.save(file, self._sounded()))
+        file = cached_file(f"water-{self.digest}.npy", lambda file: np.save(file, self._sounded()))
         return np.asarray(np.load(file, mmap_mode="c"))
 
     def _sounded(self) -> Bits:
@@ -89,23 +88,11 @@ def _ocean(survey: Survey, closed: frozenset[str]) -> Ocean:
         chart = Chart(survey.water(), CHANNELS.values(), SHOALS.values())
         np.savez(file, **build_network(chart)._asdict())
 
-    with np.load(_once(f"network-{cache_key(survey.digest)}.npz", save_network)) as saved:
+    with np.load(cached_file(f"network-{cache_key(survey.digest)}.npz", save_network)) as saved:
         network = Network(**saved)
     gates = [gate for passage in closed for gate in PASSAGES[passage].gates]
     chart = Chart(survey.water(), CHANNELS.values(), [*SHOALS.values(), *gates])
     return Ocean(chart, network.without(gates, chart))
-
-
-def _once(name: str, write: Callable[[Path], None]) -> Path:
-    """A file of the user's cache, which one process writes while any others wait."""
-    file = user_cache() / name
-    if not file.exists():
-        with FileLock(file.with_suffix(".lock")):
-            if not file.exists():
-                partial = file.with_stem(f"{file.stem}.partial")
-                write(partial)
-                partial.replace(file)
-    return file
 
 
 @cache

@@ -71,6 +71,13 @@ def test_narrow_land_is_rounded_and_narrow_water_is_sailed(ends, least_nm, most_
     assert least_nm < sail(*ends)[0] < most_nm
 
 
+def test_absurd_positions_give_a_distance_or_none_and_no_error():
+    assert np.isnan(sail((90, 0), ROTTERDAM)[0])
+    assert np.isnan(sail((-90, 180), ROTTERDAM)[0])
+    assert sail((0, 180), (0, -180))[0] < 0.2
+    assert sail((0, 0), (0, 180))[0] > 10_800
+
+
 def test_every_charted_channel_leads_to_the_ocean():
     ocean = load_ocean(Survey(), USUALLY_CLOSED)
     ends = {name: np.array(line[-1]) for name, line in CHANNELS.items()}

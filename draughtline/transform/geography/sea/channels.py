@@ -1,8 +1,7 @@
 """Waterways that a 30″ land mask misses or pinches shut, and shoals that it shows as water.
 
 The lines follow the fairways to within a few miles. They measure distance; they are no aid to
-navigation. Each is written as ``lat lon`` pairs and ends in water that the mask already has, or on
-a point of another line.
+navigation. Each starts in water that the mask already has, or on a point of another line.
 """
 
 from draughtline.transform.geography.sea.lines import parse_line

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,12 +23,12 @@ class Window:
     water: Flags
     chart_columns: int
 
-    def index(self, cells: ArrayLike) -> tuple[Cells, Cells]:
-        """Row and column within the window of cells of the chart."""
+    def index(self, cells: ArrayLike) -> tuple[Any, Any]:
+        """Row and column within the window of one cell of the chart, or of an array of them."""
         row, column = np.divmod(cells, self.chart_columns)
         return row - self.top, (column - self.left) % self.chart_columns
 
-    def cells(self, flat: Cells) -> Cells:
+    def cells(self, flat: ArrayLike) -> Cells:
         """Cells of the chart at flat indexes into the window."""
         row, column = np.divmod(flat, self.water.shape[1])
         return (row + self.top) * self.chart_columns + (column + self.left) % self.chart_columns

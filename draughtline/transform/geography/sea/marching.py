@@ -39,6 +39,7 @@ def ways_by_water(chart: Chart, window: Window, source: int, targets: Cells) -> 
     The march chooses the way, which is then pulled taut. Measuring that line, rather than reading
     the time of arrival, leaves out the error that fast marching makes around a point source.
     """
+    targets = targets[window.holds(targets)]
     arrival = march(chart, window, source, window.water)
     rimmed = Window(window.top - 1, window.left - 1, np.pad(window.water, 1), window.chart_columns)
     arrival = np.pad(arrival, 1, constant_values=np.inf)

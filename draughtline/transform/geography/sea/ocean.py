@@ -99,9 +99,8 @@ class Ocean:
                 speed = np.where(window.water & ~sea, _LAGOON_SPEED, 1.0)
                 arrival = np.where(sea, march(self.chart, window, cell, speed), np.inf)
                 water = self.chart.centre(window.cells(arrival.argmin()))
-                if globe.geodesic_m(port, water) <= min(
-                    radius * self.chart.cell_m, max_connection_m
-                ):
+                searched_m = min(radius * self.chart.cell_m, max_connection_m)
+                if globe.geodesic_m(port, water) <= searched_m:
                     return water
         return None
 
@@ -113,10 +112,9 @@ class Ocean:
         return np.isin(bodies, bodies[window.index(self._waypoints_in(window))]) & window.water
 
     def _waypoints_in(self, window: Window) -> Cells:
-        rows = np.array([window.top, window.top + len(window.water)])
-        band = self.network.cells[
-            slice(*np.searchsorted(self.network.cells, rows * self.chart.columns))
-        ]
+        edges = self.chart.columns * np.array([window.top, window.top + len(window.water)])
+        first, last = np.searchsorted(self.network.cells, edges)
+        band = self.network.cells[first:last]
         return band[window.holds(band)]
 
     def _ways_to_waypoints(self, water: Floats) -> dict[int, Floats]:
@@ -146,10 +144,7 @@ class Ocean:
             # Always marching from the northern end keeps the distance symmetric.
             source, target = sorted((cell, int(cells[i])))
             window = window_around(self.chart, source, _MARCHED_CELLS)
-            targets = np.array([target])
-            for way in ways_by_water(
-                self.chart, window, source, targets[window.holds(targets)]
-            ).values():
+            for way in ways_by_water(self.chart, window, source, np.array([target])).values():
                 corners = way[1:-1] if source == cell else way[-2:0:-1]
                 ways[i] = np.vstack([water, self.chart.centre(corners), ends[i]])
         return ways
