@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from draughtline.models.regression import WEAK_INSTRUMENT_F
+from draughtline.models.search.costs import MOST_MISREAD
 from draughtline.models.search.fit import unpriced
 from draughtline.models.search.inference import Findings
 from draughtline.models.search.markets import FEWEST_WEEKS, Matching
@@ -32,6 +33,11 @@ def notes(data: Data, found: Findings) -> Iterator[str]:
     yield from _listed(
         "Left out for having almost no ships, or no way by sea to the rest", data.left_out
     )
+    if share := found.sample.panel.misread_share:
+        yield (
+            f"An estimated {share:.1%} of loaded voyages are recorded as ballast, and the "
+            "estimates allow for it. See allow_misread_loads under [models.search]."
+        )
     if found.fit.price is None:
         yield (
             "No fixture is matched to a voyage between these regions, so this is what AIS alone "
@@ -122,6 +128,11 @@ def _about_costs(found: Findings) -> Iterator[str]:
         "or else of the busiest",
         groups.pooled,
     )
+    if panel.misread_share > 0.9 * MOST_MISREAD:
+        yield (
+            "So many ballast trips follow the cargoes that the correction for misread loads is at "
+            "its limit. Check `load_state` in `voyages`, or set allow_misread_loads = false."
+        )
     if not costs.choices.converged:
         yield "The likelihood did not converge, so no cost is given. Try fewer regions or groups."
     elif np.isnan(costs.shock_scale):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.cluster.hierarchy import cut_tree, linkage
+from scipy.optimize import minimize_scalar
 from scipy.spatial.distance import squareform
 
 from draughtline.models.search.likelihood import ChoiceFit, Likelihood
@@ -11,6 +12,11 @@ from draughtline.models.search.options import SearchOptions
 from draughtline.models.search.panel import Panel
 from draughtline.models.search.ships import Array, Passages, ShipProblem
 
+MOST_MISREAD = 0.15
+
+_USUAL_MISREAD = 0.05
+_CLEAR_GAIN = 2.7
+"""In log-likelihood: a test at 1% of a parameter on its bound."""
 _MOST_GROUPS = 7
 _FEWEST_BALLAST_TRIPS = 30
 
@@ -48,7 +54,7 @@ def sailing_groups(panel: Panel, sailing_weeks: Array, options: SearchOptions) -
         group_of = {region: group for group, regions in given.items() for region in regions}
         labels = np.array([group_of.get(region, "other") for region in panel.regions], object)
     else:
-        labels = _neighbourhoods(panel, sailing_weeks, departures)
+        labels = _neighbourhoods(panel, sailing_weeks)
     trips = {name: departures[labels == name].sum() for name in dict.fromkeys(labels)}
     busiest = max(trips, key=lambda name: trips[name])
     fuel_group = options.fuel_group if trips.get(options.fuel_group, 0) > 0 else None
@@ -64,18 +70,42 @@ def fit_costs(
     panel: Panel, passages: Passages, groups: Groups, fuel_cost: float, start: Array | None = None
 ) -> Costs:
     """Maximise the likelihood; the known cost of fuel then gives σ, and with it dollars."""
-    cargo_share = panel.cargo_share
-    problem = ShipProblem(passages, panel.match_rate * cargo_share.any(axis=1), cargo_share)
-    fit = Likelihood(problem, panel.choices.sum(axis=0), groups.membership).maximise(start)
+    fit = _likelihood(panel, passages, groups).maximise(start)
     net_port_cost, sailing_cost = np.split(fit.identified, [len(panel.regions)])
-    anchors = groups.fuel_weights > 0
-    fuel = groups.fuel_weights[anchors] @ sailing_cost[anchors]
+    anchors = (groups.fuel_weights > 0) & np.isfinite(sailing_cost)
+    weights = groups.fuel_weights[anchors]
+    fuel = np.average(sailing_cost[anchors], weights=weights) if anchors.any() else np.nan
     scale = fuel_cost / fuel if fuel > 0 else np.nan
     return Costs(fit, scale, scale * sailing_cost, scale * net_port_cost)
 
 
-def _neighbourhoods(panel: Panel, sailing_weeks: Array, departures: Array) -> Array:
+def misread_share(panel: Panel, passages: Passages, groups: Groups) -> float:
+    """The share of loaded departures that pass for ballast; 0 unless the choices clearly show it.
+
+    Ships seldom leave an exporter empty, so a few misread cargoes would outnumber them there. Such
+    cargoes give themselves away by going where the others go.
+    """
+    clean = _likelihood(panel, passages, groups).maximise()
+
+    def misfit(share: float) -> float:
+        likelihood = _likelihood(panel.with_misread(share), passages, groups)
+        return -likelihood.maximise(clean.parameters).log_likelihood
+
+    best = minimize_scalar(misfit, bounds=(0, MOST_MISREAD), options={"xatol": 1e-3})
+    return float(best.x) if -best.fun - clean.log_likelihood > _CLEAR_GAIN else 0.0
+
+
+def _likelihood(panel: Panel, passages: Passages, groups: Groups) -> Likelihood:
+    cargo_share, choices, misread = panel.cargo_share, panel.choices.sum(axis=0), panel.misread
+    problem = ShipProblem(passages, panel.match_rate * cargo_share.any(axis=1), cargo_share)
+    # Where nearly every ship is matched, more may be expected than there are choices.
+    totals = np.maximum(choices.sum(axis=1), misread.sum(axis=1) + 1)
+    return Likelihood(problem, choices, groups.membership, misread / totals[:, None])
+
+
+def _neighbourhoods(panel: Panel, sailing_weeks: Array) -> Array:
     """As many groups of neighbours as have ballast trips enough, each named for its busiest."""
+    departures = panel.ballast.sum(axis=1) - _USUAL_MISREAD * panel.matches.sum(axis=0)
     apart = np.minimum(sailing_weeks + sailing_weeks.T, 1e3)
     tree = linkage(squareform(apart, checks=False), "average")
     for count in range(min(_MOST_GROUPS, len(apart)), 0, -1):

@@ -7,7 +7,7 @@ import numpy as np
 
 from draughtline.errors import EstimationError
 from draughtline.models.search.bargaining import Bargain, bargaining_weight
-from draughtline.models.search.costs import Costs, Groups, fit_costs, sailing_groups
+from draughtline.models.search.costs import Costs, Groups, fit_costs, misread_share, sailing_groups
 from draughtline.models.search.markets import Matching, fit_matching, markets_of, resampled
 from draughtline.models.search.matching import Market
 from draughtline.models.search.options import SearchOptions
@@ -35,6 +35,9 @@ class Sample:
                 "Check `load_state` in `voyages`: it needs draughts in the AIS files.",
             )
         groups = sailing_groups(panel, routes.sailing_weeks, options)
+        if options.allow_misread_loads:
+            passages = Passages.of(routes.sailing_weeks, options.discount)
+            panel = panel.with_misread(misread_share(panel, passages, groups))
         return cls(panel, routes, options, markets_of(panel, options.weather_lags), groups)
 
     def resampled(self, weeks: Weeks) -> Self:
@@ -128,7 +131,7 @@ def _exporters(
     potential = _potential_exporters(panel.regions, entry, options)
     with np.errstate(divide="ignore"):
         log_odds = np.log(panel.cargo_share * (entry / (potential - entry))[:, None])
-    flows = loaded + panel.ballast / len(panel.weeks)
+    flows = loaded + (panel.ballast - panel.misread) / len(panel.weeks)
     economy = Economy(
         sailing_weeks=sample.routes.sailing_weeks,
         port_cost=port_cost,

@@ -16,6 +16,7 @@ _HALVINGS = 40
 _LONGEST_STEP = 5.0
 _TOLERANCE = 1e-10
 _FLAT = 1e-13
+_TINY = 1e-300
 _UNIDENTIFIED_ERROR = 100.0
 
 
@@ -45,26 +46,31 @@ class Point:
     parameters: Array
     value: Array
     options: Outlook
+    shares: Array
+    """The chance of each choice as it is recorded."""
     log_likelihood: float
 
 
 @dataclass(frozen=True)
 class Likelihood:
-    """Equation (24)."""
+    """Equation (24), which it equals when nothing is misread."""
 
     problem: ShipProblem
     choices: Array
     """Unmatched ship-weeks by region and chosen region."""
     membership: Array
     """1 where a region (row) is in a group of sailing costs (column)."""
+    misread: Array
+    """The share of a region's recorded choices that are really cargoes, by destination."""
 
     def at(self, parameters: Array, start: Array) -> Point:
         regions = len(self.choices)
         sailing_cost = self.membership @ parameters[regions:]
         value = self.problem.solve(parameters[:regions], sailing_cost, start)
         options = outlook(value, sailing_cost, 1.0, self.problem.passages)
-        seen = self.choices > 0
-        return Point(parameters, value, options, self.choices[seen] @ options.log_choice[seen])
+        shares, seen = self._chosen(options) + self.misread, self.choices > 0
+        log_likelihood = self.choices[seen] @ np.log(np.maximum(shares[seen], _TINY))
+        return Point(parameters, value, options, shares, log_likelihood)
 
     def derivatives(self, point: Point) -> tuple[Array, Array]:
         """The gradient and the information matrix, by the implicit function theorem."""
@@ -78,9 +84,10 @@ class Likelihood:
             passages.arrival_discount[:, :, None] * value_slope
             - passages.paid_weeks[:, :, None] * by_group[:, None, :]
         )
-        score = option_slope - (choice[:, None, :] @ option_slope)
+        real = self._chosen(point.options) / np.maximum(point.shares, _TINY)
+        score = real[:, :, None] * (option_slope - choice[:, None, :] @ option_slope)
         score = score.reshape(regions**2, -1)
-        expected = self.choices.sum(axis=1, keepdims=True) * choice
+        expected = self.choices.sum(axis=1, keepdims=True) * point.shares
         return self.choices.ravel() @ score, (score.T * expected.ravel()) @ score
 
     def maximise(self, start: Array | None = None) -> ChoiceFit:
@@ -106,6 +113,9 @@ class Likelihood:
             float(point.log_likelihood),
             bool(converged),
         )
+
+    def _chosen(self, options: Outlook) -> Array:
+        return (1 - self.misread.sum(axis=1, keepdims=True)) * options.choice
 
     def _climb(self, point: Point, step: Array) -> Point | None:
         step = step * min(1.0, _LONGEST_STEP / np.abs(step).max())

@@ -34,6 +34,8 @@ class SearchOptions(Section):
     the group `other`. By default, up to seven groups of neighbours."""
     fuel_group: str | None = None
     """The group whose sailing cost is `fuel_cost_usd`. By default the mean over ballast trips."""
+    allow_misread_loads: bool = True
+    """Estimate the share of loaded voyages that AIS shows as ballast, and correct for it."""
     discount: float = Field(0.995, gt=0, lt=1)
     """The weekly discount factor, β."""
     exporter_survival: float = Field(0.99, gt=0, lt=1)

@@ -33,6 +33,14 @@ class Panel:
     fixtures: pd.DataFrame
     """Indexed by fixture: ``week``, ``origin`` and ``destination`` as places in the arrays, and
     the ``price`` with fuel."""
+    misread_share: float = 0.0
+    """Of loaded departures, those that are recorded as ballast. They count in ``matches`` and
+    ``loaded``, and are still among ``choices``."""
+
+    def with_misread(self, share: float) -> Self:
+        """The recorded panel, if this share of loaded departures passes for ballast."""
+        matches = np.minimum(self.matches / (1 - share), self.ships)
+        return replace(self, matches=matches, loaded=self.loaded / (1 - share), misread_share=share)
 
     def resampled(self, weeks: Weeks) -> Self:
         """Wind is left as it is: lags are taken before resampling, in ``markets_of``."""
@@ -61,8 +69,13 @@ class Panel:
 
     @property
     def ballast(self) -> Array:
-        """Ballast departures by origin and destination, over all weeks."""
+        """Recorded ballast departures by origin and destination, over all weeks."""
         return self.choices.sum(axis=0) * (1 - np.eye(len(self.regions)))
+
+    @property
+    def misread(self) -> Array:
+        """How many of those are expected to be cargoes."""
+        return self.misread_share * self.loaded.sum(axis=0)
 
 
 @dataclass(frozen=True)

@@ -91,7 +91,8 @@ def _regions(found: Findings) -> pd.DataFrame:
         "exporters": found.exporters.mean(axis=0),
         "matches": panel.matches.mean(axis=0),
         "match_rate": panel.match_rate,
-        "stay_share": pd.Series(np.diag(counts)) / counts.sum(axis=1),
+        "stay_share": pd.Series(np.diag(counts))
+        / np.maximum(counts - panel.misread, 0).sum(axis=1),
         "fitted_stay_share": np.diag(choices.options.choice),
     }
     if found.fit.matching:

@@ -38,6 +38,20 @@ def test_costs_are_recovered_at_the_papers_size(result, geography):
     assert result.warnings == []
 
 
+def test_cargoes_misread_as_ballast_are_allowed_for(data, options, geography):
+    panel = data.panel
+    lost = np.random.default_rng(0).binomial(panel.loaded.astype(int), 0.04)
+    flows = {"choices": panel.choices + lost, "loaded": panel.loaded - lost}
+    dirty = with_panel(data, matches=panel.matches - lost.sum(axis=2), **flows)
+
+    def worst_error(allow):
+        result = estimate_panel(dirty, options.model_copy(update={"allow_misread_loads": allow}))
+        assert any("estimated 4.0%" in line for line in result.notes) == allow
+        return (found(result, "costs") / pd.Series(geography.planted_costs) - 1).abs().max()
+
+    assert worst_error(allow=True) < 0.05 < 0.15 < worst_error(allow=False)
+
+
 def test_exporters_and_the_elasticity_are_recovered(result, geography, history):
     weekly = result.tables["exporters"].pivot(index="week_start", columns="region")["exporters"]
     truth = pd.DataFrame(history.exporters, weekly.index, geography.names)

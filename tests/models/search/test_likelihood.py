@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -11,14 +13,14 @@ from draughtline.models.search.ships import Passages, ShipProblem
 BETA = 0.995
 
 
-def small_problem(seed, beta=BETA):
+def small_problem(seed, beta=BETA, misread=0.0):
     rng = np.random.default_rng(seed)
     weeks = rng.uniform(0.5, 6, (5, 5))
     share = rng.random((5, 5)) * (1 - np.eye(5))
     share /= share.sum(axis=1, keepdims=True)
     problem = ShipProblem(Passages.of(weeks, beta), rng.uniform(0, 0.9, 5), share)
     choices = rng.poisson(30 * np.exp(-0.4 * weeks)) + 200.0 * np.eye(5)
-    return weeks, Likelihood(problem, choices, np.eye(2)[[0, 0, 0, 1, 1]])
+    return weeks, Likelihood(problem, choices, np.eye(2)[[0, 0, 0, 1, 1]], misread * share)
 
 
 @given(st.integers(0, 1000), st.floats(0.5, 0.9999), st.floats(-1e4, 1e4))
@@ -34,8 +36,9 @@ def test_values_satisfy_the_papers_equations_from_any_start(seed, beta, start):
     np.testing.assert_allclose(u, expected, rtol=1e-10, atol=1e-9)
 
 
-def test_gradient_equals_finite_differences():
-    _, likelihood = small_problem(0)
+@pytest.mark.parametrize("misread", [0.0, 0.05])
+def test_gradient_equals_finite_differences(misread):
+    _, likelihood = small_problem(0, misread=misread)
     guess, start = np.linspace(0.5, 2, 7), np.zeros(5)
     gradient, _ = likelihood.derivatives(likelihood.at(guess, start))
     heights = [
@@ -75,6 +78,6 @@ def test_a_closed_way_is_never_chosen():
     weeks[0, 1], likelihood.choices[0, 1] = np.inf, 0
     share = likelihood.problem.cargo_share * np.isfinite(weeks)
     problem = ShipProblem(Passages.of(weeks, BETA), np.full(5, 0.3), share / share.sum(1)[:, None])
-    fit = Likelihood(problem, likelihood.choices, likelihood.membership).maximise()
+    fit = replace(likelihood, problem=problem).maximise()
     assert np.isfinite(fit.identified).all()
     assert fit.options.choice[0, 1] == 0
