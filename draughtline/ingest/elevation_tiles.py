@@ -186,7 +186,7 @@ def _axis(file: str, centres: NDArray[np.float64]) -> Axis:
 
 
 def _metres(file: str, unit: str | None) -> float:
-    metres = _METRES.get((unit or "m").lower()[:3])
+    metres = _METRES.get((unit or "m").strip().lower()[:3])
     if metres is None:
         raise InputError(
             file,

@@ -6,9 +6,9 @@ import pandas as pd
 
 from draughtline.errors import InputError
 from draughtline.ingest.countries import country_codes
-from draughtline.ingest.headers import header_key
 from draughtline.ingest.loads import Load
 from draughtline.ingest.options import SourceOptions
+from draughtline.ingest.port_lookup import PortLookup
 from draughtline.ingest.table import Column
 from draughtline.ingest.yearly import combine, drop_rows, read_yearly
 
@@ -50,7 +50,8 @@ def _read_file(file: str, ports: pd.DataFrame, options: SourceOptions) -> tuple[
     if len(low := rows["transshipment_cost"][rows["transshipment_cost"] < 1]):
         remedy = "Give it as an iceberg factor: 1.004 for 0.4% of the cargo's value."
         raise InputError(file, f"a transshipment cost is {low.iloc[0]:g}", remedy, low.index[0])
-    candidates = _candidates(rows, ports)
+    countries = country_codes(rows["country"]).fillna("")
+    candidates = list(map(PortLookup(ports).candidates, rows["port"], countries))
     rows = rows.assign(port_id=[ids[0] if len(ids) == 1 else None for ids in candidates])
     ambiguous = pd.Series([len(ids) > 1 for ids in candidates], dtype=bool)
     if len(rows) and rows["port_id"].isna().all() and not ambiguous.any():
@@ -63,20 +64,3 @@ def _read_file(file: str, ports: pd.DataFrame, options: SourceOptions) -> tuple[
     rows = drop_rows(rows, ambiguous, "ambiguous_port", load)
     rows = drop_rows(rows, rows["port_id"].isna(), "unknown_port", load)
     return rows.astype({"port_id": "str"}), load
-
-
-def _candidates(rows: pd.DataFrame, ports: pd.DataFrame) -> list[list[str]]:
-    """For each row, the ports that it can mean. Its country tells namesakes apart."""
-    spelt: dict[str, list[str]] = {}
-    for column in ("name", "locode", "port_id"):  # a later kind of match replaces an earlier one
-        known = ports.dropna(subset=column)
-        spelt |= known.groupby(known[column].map(header_key))["port_id"].agg(list).to_dict()
-    country_of = ports.set_index("port_id")["country_iso3"].fillna("").to_dict()
-
-    def meant(spelling: str, country: str) -> list[str]:
-        if spelling in country_of:
-            return [spelling]
-        ids = spelt.get(header_key(spelling), [])
-        return [port for port in ids if not country or country_of[port] in (country, "")]
-
-    return list(map(meant, rows["port"], country_codes(rows["country"]).fillna("")))

@@ -31,6 +31,7 @@ def read_yearly(
     across = _years_across(frame.columns, values)
     if "year" in headers and needed in headers:
         year = frame["year"].str.extract(_FOUR_DIGITS, expand=False).astype(float)
+        _refuse_parts_of_years(file, frame.assign(whole=year), labels)
         rows = reject_rows(frame.assign(year=year), year.isna(), UNPARSEABLE, load)
         check_unparseable(file, load, options)
     elif needed in across:
@@ -81,6 +82,18 @@ def combine(
         lines = part.droplevel("file")
         drop_rows(lines, lines.pop("repeated"), "duplicate", loads[str(file)])
     return rows.groupby([key, "year"], as_index=False).first()
+
+
+def _refuse_parts_of_years(file: str, rows: pd.DataFrame, labels: Sequence[Column]) -> None:
+    place = [column.name for column in labels]
+    periods = rows.dropna(subset="whole").drop_duplicates([*place, "year"])
+    if len(parts := periods[periods.duplicated([*place, "whole"])]):
+        raise InputError(
+            file,
+            f"{parts['year'].iloc[0]!r} is one of several periods in a year",
+            "Give one row for each place and year: add up the parts.",
+            parts.index[0],
+        )
 
 
 def _years_across(headers: pd.Index, values: Sequence[Column]) -> dict[str, dict[int, str]]:

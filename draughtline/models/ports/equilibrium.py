@@ -95,7 +95,7 @@ def solve(economy: Economy, start: Equilibrium) -> tuple[Equilibrium, bool]:
 
 @dataclass(frozen=True)
 class _Trial:
-    """The economy when the ports plan for some traffic and GDP, and how far off they are in logs."""
+    """The economy when ports plan for some traffic and GDP, and how far off they are in logs."""
 
     economy: Economy
     planned_gdp: Array

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from draughtline.errors import EstimationError, MissingInputError
-from draughtline.models.ports.load import Network, city_panel
+from draughtline.models.ports.load import Network, city_panel, traffic_source
 from draughtline.models.ports.options import PortsOptions
 from draughtline.models.ports.reduced_form import reduced_form
 from draughtline.models.ports.spatial import spatial_model
@@ -39,13 +39,5 @@ def estimate(warehouse: Reader, options: PortsOptions) -> Result:
         {name: table for part in parts for name, table in part.tables.items()},
         [chart for part in parts for chart in part.charts],
         [warning for part in parts for warning in part.warnings],
-        [_source(warehouse), *(note for part in parts for note in part.notes)],
-    )
-
-
-def _source(warehouse: Reader) -> str:
-    if warehouse.has_rows("port_traffic"):
-        return "Traffic is that of data/port_traffic."
-    return (
-        "Traffic is the number of port calls in the AIS data; data/port_traffic would replace it."
+        [traffic_source(warehouse), *(note for part in parts for note in part.notes)],
     )

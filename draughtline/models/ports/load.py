@@ -48,6 +48,14 @@ def city_panel(warehouse: Reader) -> pd.DataFrame:
     return panel.astype(dict.fromkeys(("traffic", "suitability", "land_supply_share"), float))
 
 
+def traffic_source(warehouse: Reader) -> str:
+    """A sentence that names it."""
+    if not warehouse.has_rows("port_traffic"):
+        return "Traffic is the number of AIS port calls; a table in data/port_traffic replaces it."
+    files = warehouse.query("SELECT file FROM file_loads WHERE step = 'port-traffic' ORDER BY ALL")
+    return f"Traffic is from {', '.join(files['file'])}."
+
+
 @dataclass(frozen=True)
 class Network:
     """The costs of distance, as logs of iceberg factors."""

@@ -30,7 +30,7 @@ class PortsOptions(Section):
     year: int | None = None
     """The year to which the spatial model is fitted. By default the last one with traffic."""
     traffic_to_gdp: float = Field(0.4, gt=0, lt=2)
-    """Value of all port traffic over the cities' GDP; a cargo counts in each port that it passes."""
+    """Value of all port traffic over the cities' GDP. A cargo counts in each port it passes."""
     gdp_per_capita_usd: float = Field(10_000, gt=0)
     """Assumed for every city when the cities' file gives none."""
     agglomeration: float = Field(0.06, ge=0)

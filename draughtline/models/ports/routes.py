@@ -46,7 +46,7 @@ class Routes:
         self.passing = np.exp(-self.theta * port_costs)
         self._legs = _sea_legs(geography.sea, self.theta)
         self.voyages = self._sum_of_voyages()
-        """Ports by ports: the weight of all chains of sea legs, without their first and last port."""
+        """Ports by ports: the weight of all chains of sea legs, without the ports at their ends."""
 
         to_port = -self.theta * (geography.land[:, geography.port_city] + port_costs)
         best = to_port.max(axis=1, initial=-np.inf)

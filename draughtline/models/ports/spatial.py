@@ -1,6 +1,7 @@
 """Take the spatial model to one year of the panel, and run its counterfactuals (sections 6, 8)."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,9 @@ _NAMES = ["city_id", "name", "country_iso3"]
 
 
 @dataclass(frozen=True)
-class _Sample:
+class Sample:
+    """One year of the panel, as the model takes it."""
+
     cities: pd.DataFrame
     ports: pd.Series
     """The main port of each port city."""
@@ -26,10 +29,38 @@ class _Sample:
     observed: Observed
     geography: Geography
 
+    @classmethod
+    def of(cls, rows: pd.DataFrame, network: Network, options: PortsOptions) -> Self:
+        cities = rows.reset_index(drop=True)
+        ids = pd.Index(cities["city_id"])
+        ports = network.main_ports(int(cities["year"].iloc[0]))
+        ports = ports[ports.index.isin(ids)]
+        if len(ports) > 1:
+            ports = ports[np.isfinite(network.sea(ports, "baseline")).sum(axis=1) > 1]
+        if len(ports) < 2:
+            raise MissingInputError(
+                "The spatial model needs two port cities or more that are joined by sea",
+                "Add cities near the ports, or raise city_radius_km under [shipping_costs].",
+            )
+        port_city = ids.get_indexer(ports.index)
+        country, countries = pd.factorize(cities["country_iso3"].fillna("unknown"), sort=True)
+        population = cities["population"].to_numpy()
+        gdp = population * _gdp_per_capita(cities, options).to_numpy() / 1e6
+        traffic = cities["traffic"].to_numpy()[port_city]
+        traffic = np.fmax(traffic, cities["traffic"][cities["traffic"] > 0].min())  # footnote 34
+        traffic *= options.traffic_to_gdp * gdp.sum() / traffic.sum()
+        return cls(
+            cities,
+            ports,
+            pd.Index(countries, name="country_iso3"),
+            Observed(country, population, gdp, traffic),
+            Geography(network.land(ids), network.sea(ports, "baseline"), port_city),
+        )
+
 
 def spatial_model(panel: pd.DataFrame, network: Network, options: PortsOptions) -> Result:
     year = _year(panel, options)
-    sample = _sample(panel[panel["year"] == year], network, options)
+    sample = Sample.of(panel[panel["year"] == year], network, options)
     economy, baseline = invert(sample.observed, sample.geography, options)
     routes = Routes(sample.geography, np.log1p(baseline.port_fee), options.route_elasticity)
     terms = {
@@ -69,34 +100,6 @@ def _year(panel: pd.DataFrame, options: PortsOptions) -> int:
     return int(options.year or years[-1])
 
 
-def _sample(rows: pd.DataFrame, network: Network, options: PortsOptions) -> _Sample:
-    cities = rows.reset_index(drop=True)
-    ids = pd.Index(cities["city_id"])
-    ports = network.main_ports(int(cities["year"].iloc[0]))
-    ports = ports[ports.index.isin(ids)]
-    if len(ports) > 1:
-        ports = ports[np.isfinite(network.sea(ports, "baseline")).sum(axis=1) > 1]
-    if len(ports) < 2:
-        raise MissingInputError(
-            "The spatial model needs two port cities or more that are joined by sea",
-            "Add cities near the ports, or raise city_radius_km under [shipping_costs].",
-        )
-    port_city = ids.get_indexer(ports.index)
-    country, countries = pd.factorize(cities["country_iso3"].fillna("unknown"), sort=True)
-    population = cities["population"].to_numpy()
-    gdp = population * _gdp_per_capita(cities, options).to_numpy() / 1e6
-    traffic = cities["traffic"].to_numpy()[port_city]
-    traffic = np.fmax(traffic, cities["traffic"][cities["traffic"] > 0].min())  # footnote 34
-    traffic *= options.traffic_to_gdp * gdp.sum() / traffic.sum()
-    return _Sample(
-        cities,
-        ports,
-        pd.Index(countries, name="country_iso3"),
-        Observed(country, population, gdp, traffic),
-        Geography(network.land(ids), network.sea(ports, "baseline"), port_city),
-    )
-
-
 def _gdp_per_capita(cities: pd.DataFrame, options: PortsOptions) -> pd.Series:
     given = cities["gdp_per_capita_usd"].astype(float)
     if given.isna().all():
@@ -106,7 +109,7 @@ def _gdp_per_capita(cities: pd.DataFrame, options: PortsOptions) -> pd.Series:
 
 
 def _solve_all(
-    economy: Economy, baseline: Equilibrium, sample: _Sample, network: Network, warnings: list[str]
+    economy: Economy, baseline: Equilibrium, sample: Sample, network: Network, warnings: list[str]
 ) -> dict[str, Equilibrium]:
     """The counterfactuals that have an equilibrium. The others add to ``warnings``."""
     changes = economy.parameters.counterfactuals
@@ -148,7 +151,7 @@ def _unexplained(fundamentals: pd.DataFrame) -> list[str]:
     ]
 
 
-def _notes(sample: _Sample, year: int, options: PortsOptions) -> list[str]:
+def _notes(sample: Sample, year: int, options: PortsOptions) -> list[str]:
     notes = [
         f"The spatial model is fitted to {len(sample.cities):,} cities and {len(sample.ports):,} "
         f"port cities in {year}. Changes are from the fitted economy to the counterfactual, as "

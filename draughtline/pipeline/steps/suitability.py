@@ -42,10 +42,9 @@ def build(context: Context) -> Tables:
         if calls:
             batches = context.map(measure, calls, table.replace("_", " "))
             tables[table] = pd.DataFrame([row for rows in batches for row in rows]).convert_dtypes()
-    if "port_suitability" in tables:
-        _report(context, tables["port_suitability"].query("is_baseline"), "ports", "suitability")
-    if "city_land_supply" in tables:
-        _report(context, tables["city_land_supply"], "cities", "land supply")
+    if len(ports):
+        _report(context, tables["port_suitability"].query("is_baseline"), "suitability")
+        _report(context, tables["port_land_supply"], "land supply")
     return tables
 
 
@@ -78,13 +77,13 @@ def _windows(surface: Elevation, lat: float, lon: float, radius_km: float) -> li
     return [Surroundings(lat, lon, *window) for window in surface.around(lat, lon, radius_km)]
 
 
-def _report(context: Context, rows: pd.DataFrame, places: str, measure: str) -> None:
+def _report(context: Context, rows: pd.DataFrame, measure: str) -> None:
     for status, cause in _SHORTFALLS.items():
         if count := (rows["status"] == status).sum():
-            context.warn(f"{count:,} of {len(rows):,} {places} have no {measure}: {cause}.")
+            context.warn(f"{count:,} of {len(rows):,} ports have no {measure}: {cause}.")
     sizes = rows.loc[rows["status"] == "measured"].get("cell_size_km", pd.Series())
     if len(sizes) and sizes.max() > 1.2 * sizes.min():
         context.warn(
-            f"The {measure} of {places} comes from cells of {sizes.min():.2f} to "
+            f"The {measure} of ports comes from cells of {sizes.min():.2f} to "
             f"{sizes.max():.2f} km, which are not comparable. Use grids of one resolution."
         )
