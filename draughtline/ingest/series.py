@@ -121,27 +121,33 @@ class _Table:
             dataset = "portwatch"
         rows, units = self._typed_rows(sheet)
         rows, periods = self._dated(rows)
-        labels = pd.DataFrame({"subject": self._subjects(rows, periods), "unit": self._units(rows)})
-        label_codes, distinct = pd.MultiIndex.from_frame(labels).factorize()
-        described, parts = [], []
-        for place, (measure, dates) in self._columns(rows, periods).items():
-            filled = rows[place].notna() & dates["date"].notna()
-            for frequency, days in dates[filled].groupby("frequency"):
-                at = rows.index.get_indexer(days.index)
-                used, series = np.unique(label_codes[at], return_inverse=True)
-                part = {"series": series + len(described), "date": days["date"].to_numpy()}
-                parts.append(pd.DataFrame(part | {"value": rows[place].to_numpy()[at]}, days.index))
-                stated = self._stated_unit(dataset, measure) or units[place]
-                described += [
-                    (dataset, subject, measure, stated or unit, frequency)
-                    for subject, unit in distinct[used]
-                ]
+        described, parts = self._melted(dataset, rows, periods, units)
         if not parts:
             return SeriesSet(pd.DataFrame(), pd.DataFrame())
         catalogue, codes = _catalogue(described)
         values = pd.concat(parts)
         values["series"] = codes[values["series"]]
         return SeriesSet(catalogue, self._unique(values, rows, catalogue))
+
+    def _melted(
+        self, dataset: str, rows: pd.DataFrame, periods: pd.DataFrame | None, units: list[str]
+    ) -> tuple[list[tuple[str, ...]], list[pd.DataFrame]]:
+        """Descriptions of series, and column by column the values that point to them, by line."""
+        labels = [self._subjects(rows, periods), _joined(rows[self.layout.places("unit")])]
+        label_codes, distinct = pd.MultiIndex.from_arrays(labels).factorize()
+        described: list[tuple[str, ...]] = []
+        parts = []
+        for place, (measure, dates) in self._columns(rows, periods).items():
+            stated = self._stated_unit(dataset, measure) or units[place]
+            cells = dates.assign(value=rows[place], series=label_codes).dropna()
+            for frequency, part in cells.groupby("frequency"):
+                used, series = np.unique(part["series"], return_inverse=True)
+                parts.append(part[["date", "value"]].assign(series=series + len(described)))
+                described += [
+                    (dataset, subject, measure, stated or unit, frequency)
+                    for subject, unit in distinct[used]
+                ]
+        return described, parts
 
     def _typed_rows(self, sheet: Sheet) -> tuple[pd.DataFrame, list[str]]:
         """The data rows through the common reader, with columns by place; and their units."""
@@ -212,9 +218,6 @@ class _Table:
         subjects = _joined(rows[names])
         alike = _joined(rows[codes]).groupby(subjects).transform("nunique") > 1
         return subjects.mask(alike | (subjects == ""), _joined(rows[names + codes]))
-
-    def _units(self, rows: pd.DataFrame) -> pd.Series:
-        return _joined(rows[self.layout.places("unit")])
 
     def _stated_unit(self, dataset: str, measure: str) -> str | None:
         published = (

@@ -16,7 +16,7 @@ from draughtline.ingest.series_periods import could_be_periods
 from draughtline.ingest.sheets import Sheet
 
 Role: TypeAlias = Literal["date", "calendar", "name", "code", "unit", "value", "unused"]
-Row: TypeAlias = Sequence[str]
+Row: TypeAlias = tuple[str, ...]
 
 _SAMPLE_ROWS = 2000
 _DATE = re.compile(
@@ -117,14 +117,15 @@ def _mostly(dated: np.ndarray, cells: Sequence[str]) -> bool:
 
 
 def _period_row(top: list[Row], options: SourceOptions) -> int | None:
-    """The header row, if it has labels on its left and no figures but periods."""
+    """The header row, if it has labels and no figures but periods."""
     widest = max(sum(map(bool, cells)) for cells in top)
     for row, cells in enumerate(top[:HEADER_SEARCH_ROWS]):
         if not any(cells[widest - 1 :]):
             continue  # a title
         dated = could_be_periods(cells, options)
         figures = np.array([bool(_NUMBER.fullmatch(cell)) for cell in cells])
-        if dated.any() and not dated[0] and not (figures & ~dated).any():
+        has_labels = not dated[0] or 2 < dated.sum() < sum(map(bool, cells))
+        if dated.any() and has_labels and not (figures & ~dated).any():
             above, below = np.array(top)[:row, dated], np.array(top)[row + 1 :, dated]
             is_headed = any(len(set(names) - {""}) == len(names) > 1 for names in above)
             return None if is_headed or not any(map(_NUMBER.fullmatch, below.flat)) else row
@@ -199,7 +200,7 @@ def _headers(rows: list[Row], date_place: int, width: int) -> tuple[list[str], l
     return headers, units
 
 
-def _roles(sheet: Sheet, first_row: int, headers: Row, options: SourceOptions) -> list[Role]:
+def _roles(sheet: Sheet, first_row: int, headers: list[str], options: SourceOptions) -> list[Role]:
     names = [snake_case(header) for header in headers]
     roles = [
         _role(name, _sample(cells[first_row:]), f"{name}_label" in names, options)

@@ -14,8 +14,9 @@ from draughtline.models.cycles.equations import budget_gaps, flows, residuals, s
 from draughtline.models.cycles.outcomes import outcomes
 
 _TOLERANCE = 1e-10
-_MAX_STEPS = 60
-_STEP_LENGTHS = 0.5 ** np.arange(10)
+_MAX_JACOBIANS = 10
+_SMALLEST_STAGE = 1 / 8
+_STEP_LENGTHS = 0.5 ** np.arange(5)
 _REUSE_GAIN = 0.3  # a factorised Jacobian is kept while each step cuts the error to this share
 
 
@@ -65,7 +66,7 @@ def solve_path(economy: Economy, shocks: Array, near: Path | None = None) -> Pat
         if near and (path := _newton(economy, shocks, near)):
             return path
         reached, stride, path = 0.0, 1.0, rest
-        while reached < 1 and stride > 1 / 32:
+        while reached < 1 and stride >= _SMALLEST_STAGE:
             size = min(1.0, reached + stride)
             if further := _newton(economy, size * shocks, path):
                 reached, path = size, further
@@ -80,12 +81,14 @@ def solve_path(economy: Economy, shocks: Array, near: Path | None = None) -> Pat
 
 
 def _newton(economy: Economy, shocks: Array, start: Path) -> Path | None:
-    point, factors = start.deviations, start.factors
+    """Damped Newton steps, which reuse a Jacobian while it serves. None if they stall."""
+    point, factors, jacobians = start.deviations, start.factors, 0
     gaps = _stacked(economy, shocks, point)
-    for _ in range(_MAX_STEPS):
-        if np.abs(gaps).max() < _TOLERANCE:
-            return Path(economy, shocks, point, factors)
+    while not np.abs(gaps).max() < _TOLERANCE:
         fresh, error = factors is None, np.linalg.norm(gaps)
+        jacobians += fresh
+        if jacobians > _MAX_JACOBIANS or not np.isfinite(error):
+            return None
         try:
             factors = factors or splu(_jacobian(economy, shocks, point))
         except RuntimeError:  # singular
@@ -101,7 +104,7 @@ def _newton(economy: Economy, shocks: Array, start: Path) -> Path | None:
                 return None
         if np.linalg.norm(gaps) > _REUSE_GAIN * error:
             factors = None
-    return None
+    return Path(economy, shocks, point, factors)
 
 
 def _shifted(deviations: Array, shift: int) -> Array:

@@ -11,6 +11,7 @@ from draughtline.models.cycles.economy import SHOCKS, UNKNOWNS, Array, Economy, 
 from draughtline.models.cycles.equations import flows, residuals, shifts
 
 _NO_SHOCKS = np.zeros((len(SHOCKS), 1, 1))
+_PRECISION = {"xtol": 1e-15, "ftol": 1e-15, "gtol": 1e-15, "max_nfev": 60}
 _GUESS = {
     "marginal_utility": 15.0,
     "wage": 0.5,
@@ -76,7 +77,7 @@ def calibrate(parameters: Parameters, targets: SteadyMoments) -> Economy:
         return np.concatenate([residuals(economy, rest, _NO_SHOCKS).ravel(), misses])
 
     with np.errstate(all="ignore"):
-        fit = least_squares(gaps, np.log(list(guess.values())), xtol=1e-15, ftol=1e-15, gtol=1e-15)
+        fit = least_squares(gaps, np.log(list(guess.values())), **_PRECISION)
     if not np.abs(fit.fun).max() < 1e-11:
         raise EstimationError(
             f"No steady state has these moments: {asdict(targets)}",

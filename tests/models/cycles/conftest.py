@@ -1,0 +1,15 @@
+import pytest
+
+from draughtline.models.cycles import paper
+from draughtline.models.cycles.economy import Parameters
+from draughtline.models.cycles.steady import SteadyMoments, calibrate
+
+
+@pytest.fixture(scope="session")
+def table_2():
+    return SteadyMoments(**paper.STEADY_TARGETS)
+
+
+@pytest.fixture(scope="session")
+def economy(table_2):
+    return calibrate(Parameters(trade_cost_elasticity=-0.6), table_2)
