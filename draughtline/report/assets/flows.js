@@ -1,0 +1,158 @@
+// The map at the top: bands of voyages between places, or the fleet's tracks while there are none.
+
+const STATE_WORDS = { loaded: "loaded", ballast: "in ballast", unknown: "of unknown load" };
+
+class FlowLayer {
+  constructor({ places, bands, scale }) {
+    this.places = places.map((place) => ({ ...place, point: [place.x, place.y] }));
+    this.bands = bands.map((band) => {
+      const points = unpack(band.line, 3, scale).map(([x, y, shift]) => [x, y, 100 * shift]);
+      const ends = [this.places[band.origin], this.places[band.destination]];
+      return { ...band, points, ends, box: boundsOf(points) };
+    });
+    const reaches = this.bands.map((band) =>
+      Math.max(...band.points.map((point) => point[2])) + band.voyages / 2);
+    this.widestLane = Math.max(...reaches);
+    this.widestBand = Math.max(...bands.map((band) => band.voyages));
+    this.mostCargoes = Math.max(1, places[0].exports + places[0].imports);
+    this.hidden = new Set();
+  }
+
+  draw(map) {
+    this.size = clamp((map.width / 1300) * Math.sqrt(map.scale / map.homeScale), 0.4, 1.5);
+    this.pixelsPerVoyage = this.size * Math.min(34 / this.widestLane, 13 / this.widestBand);
+    const shown = this.bands.filter((band) => !this.hidden.has(band.load_state));
+    const isChosen = (band) => !this.chosen || band.ends.includes(this.chosen);
+    this.drawn = [];
+    for (const band of shown.filter((band) => !isChosen(band))) this.drawBand(map, band, 0.07);
+    this.drawn = [];
+    for (const band of shown.filter(isChosen).reverse()) this.drawBand(map, band, 0.92);
+    map.pen.globalAlpha = 1;
+    for (const place of this.places) this.drawPlace(map, place);
+    for (const place of this.places) map.label(place.name, map.pixel(place.point), this.radius(place));
+    this.showScale();
+  }
+
+  drawBand(map, band, opacity) {
+    const { pen } = map;
+    const width = band.voyages * this.pixelsPerVoyage;
+    for (const turn of map.turns(band.box)) {
+      const line = this.shifted(band.points, band.points.map((point) => map.pixel(point, turn)));
+      pen.beginPath();
+      for (const [x, y] of line) pen.lineTo(x, y);
+      pen.globalAlpha = opacity * clamp(0.25 + width, 0, 1);
+      pen.strokeStyle = colour(band.load_state);
+      pen.lineWidth = Math.max(0.86 * width, 0.6);
+      pen.stroke();
+      if (width > 3) drawChevrons(pen, line, width);
+      this.drawn.push({ band, line, width });
+    }
+  }
+
+  /** Each pixel moved to starboard, with the heading there. */
+  shifted(points, pixels) {
+    return pixels.map(([x, y], i) => {
+      const [from, to] = [pixels[Math.max(i - 3, 0)], pixels[Math.min(i + 3, pixels.length - 1)]];
+      const heading = Math.atan2(to[1] - from[1], to[0] - from[0]);
+      const shift = points[i][2] * this.pixelsPerVoyage;
+      return [x - shift * Math.sin(heading), y + shift * Math.cos(heading), heading];
+    });
+  }
+
+  radius({ exports, imports }) {
+    return Math.max(2.5, 17 * this.size * Math.sqrt((exports + imports) / this.mostCargoes));
+  }
+
+  drawPlace(map, place) {
+    const { pen } = map;
+    const [at, radius] = [map.pixel(place.point), this.radius(place)];
+    const leaving = place.exports / (place.exports + place.imports || 1);
+    map.disc(at, radius + 1.2, "sea", "sea");
+    map.disc(at, radius, "sea", "foam");
+    map.reserve(at, radius);
+    pen.beginPath();
+    pen.moveTo(...at);
+    pen.arc(...at, radius, -Math.PI / 2, (2 * leaving - 0.5) * Math.PI);
+    pen.fillStyle = colour("foam");
+    pen.fill();
+  }
+
+  showScale() {
+    const wanted = Math.max(Math.min(9 / this.pixelsPerVoyage, this.widestBand), 1);
+    const power = 10 ** Math.floor(Math.log10(wanted));
+    const voyages = power * [5, 2, 1].find((factor) => factor * power <= wanted);
+    byId("band-scale").style.height = `${0.86 * voyages * this.pixelsPerVoyage}px`;
+    byId("band-voyages").textContent = plural(voyages, "voyage");
+  }
+
+  placeAt(map, pixel) {
+    return nearest(this.places, (p) => apart(map.pixel(p.point), pixel) - this.radius(p), 5);
+  }
+
+  describe(map, pixel) {
+    const place = this.placeAt(map, pixel);
+    if (place) {
+      return `${place.name}\nLoaded voyages: ${count(place.exports)} out, ${count(place.imports)} in`;
+    }
+    const away = ({ line, width }) => Math.min(...line.map((at) => apart(at, pixel))) - width / 2;
+    const band = nearest(this.drawn, away, 6)?.band;
+    return band && `${band.ends[0].name} → ${band.ends[1].name}\n` +
+      `${plural(band.voyages, "voyage")} ${STATE_WORDS[band.load_state]}`;
+  }
+
+  choose(map, pixel) {
+    this.chosen = this.placeAt(map, pixel);
+    byId("place-picker").value = this.chosen ? this.places.indexOf(this.chosen) : "";
+    map.draw();
+  }
+}
+
+function drawChevrons(pen, line, width) {
+  const every = 22;
+  pen.beginPath();
+  for (let i = Math.floor(line.length / 2) % every; i < line.length; i += every) {
+    if (i < 6 || i > line.length - 7) continue;
+    const [x, y, heading] = line[i];
+    const [ahead, aside] = [Math.cos(heading), Math.sin(heading)].map((part) => 0.43 * width * part);
+    pen.moveTo(x - ahead - aside, y - aside + ahead);
+    pen.lineTo(x, y);
+    pen.lineTo(x - ahead + aside, y - aside - ahead);
+  }
+  Object.assign(pen, { strokeStyle: colour("sea"), lineWidth: 1.2 });
+  pen.stroke();
+}
+
+function showFlows() {
+  const layer = new FlowLayer(MAPS.flows);
+  const map = new SeaMap(byId("flow-map"), layer);
+  map.fit(boundsAround(layer.bands.flatMap((band) => band.points)));
+  for (const box of document.querySelectorAll("#world input")) {
+    box.onchange = () => {
+      layer.hidden[box.checked ? "delete" : "add"](box.value);
+      map.draw();
+    };
+  }
+  const picker = byId("place-picker");
+  const options = layer.places.map((place, index) => new Option(place.name, index));
+  picker.append(...options.sort((a, b) => ALPHABET.compare(a.text, b.text)));
+  picker.onchange = () => {
+    layer.chosen = layer.places[picker.value];
+    map.draw();
+  };
+}
+
+function showFleet() {
+  const tracks = MAPS.ships.map((ship) => new Track(ship));
+  const end = (map, track) => map.pixel(track.fixes.at(-1).point);
+  const layer = {
+    draw(map) {
+      for (const track of tracks) track.draw(map, track.span, 1.3);
+      for (const track of tracks) map.disc(end(map, track), 3, "ballast", "sea");
+    },
+    describe: (map, pixel) => nearest(tracks, (track) => apart(end(map, track), pixel), 10)?.title,
+  };
+  const points = tracks.flatMap((track) => track.fixes.map((fix) => fix.point));
+  new SeaMap(byId("fleet-map"), layer).fit(boundsAround(points));
+}
+
+if (MAPS) (MAPS.flows ? showFlows : showFleet)();

@@ -1,0 +1,131 @@
+"""Smooth lines between places that keep to open water. They are for drawing, not for measuring."""
+
+from dataclasses import dataclass
+from itertools import product
+from math import gcd
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage, sparse
+from scipy.sparse.csgraph import dijkstra
+
+from draughtline.ingest.land_mask import is_land
+from draughtline.report.maps.plane import Floats, latitude, project, western_edge
+from draughtline.transform.geography.sea.channels import CHANNELS
+from draughtline.transform.geography.sea.globe import densify
+
+_WORLD_COLUMNS = 360
+_REGIONAL_CELLS = 180
+_WIDEST_REGION_DEG = 60
+_CANALS = ("Suez Canal", "Panama Canal", "Bosporus", "Dardanelles")
+_ICE_LAT = 66
+_LAND_COST, _SHORE_COST, _ICE_COST = 150, 4, 6
+_SMOOTHING_CELLS = 2.5
+_MOVES = [(down, east) for down, east in product(range(3), range(-2, 3)) if gcd(down, east) == 1]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Square cells of the map's plane."""
+
+    west: float
+    top: float
+    cell: float
+    rows: int
+    columns: int
+
+    @classmethod
+    def around(cls, places: Floats) -> Self:
+        """The whole world, or for places close together a finer grid with room for detours."""
+        west = western_edge(places[:, 0])
+        top, bottom = places[:, 1].min(), places[:, 1].max()
+        width = ((places[:, 0] - west) % 360).max()
+        span = max(width, bottom - top, 0.5)
+        if span > _WIDEST_REGION_DEG:
+            top, bottom, cell = min(top - 5, -110), max(bottom + 5, 80), 360 / _WORLD_COLUMNS
+            return cls(-180, top, cell, int((bottom - top) / cell), _WORLD_COLUMNS)
+        corner = west + width / 2 - 1.5 * span, (top + bottom) / 2 - 1.5 * span
+        return cls(*corner, 3 * span / _REGIONAL_CELLS, _REGIONAL_CELLS, _REGIONAL_CELLS)
+
+    @property
+    def wraps(self) -> bool:
+        return self.columns == _WORLD_COLUMNS
+
+    def cells_of(self, points: Floats) -> NDArray[np.int64]:
+        """The cells of those points that lie on the grid."""
+        column = ((points[:, 0] - self.west) % 360 // self.cell).astype(np.int64)
+        row = ((points[:, 1] - self.top) // self.cell).astype(np.int64)
+        inside = (column < self.columns) & (row >= 0) & (row < self.rows)
+        return (row * self.columns + column)[inside]
+
+    def centres(self, cells: list[int]) -> Floats:
+        row, column = np.divmod(cells, self.columns)
+        return (np.column_stack([column, row]) + 0.5) * self.cell + (self.west, self.top)
+
+
+def sea_lanes(places: Floats, pairs: list[tuple[int, int]]) -> tuple[list[Floats], float]:
+    """A line for each pair of rows of ``places``, and the spacing of its points.
+
+    A line starts at its origin and is unbroken, so it may end beyond the date line.
+    """
+    grid = Grid.around(places)
+    cells = grid.cells_of(places)
+    sources = sorted({min(pair) for pair in pairs})
+    graph = _graph(_costs(grid), grid.wraps)
+    _, trees = dijkstra(graph, directed=False, indices=cells[sources], return_predecessors=True)
+    lanes = []
+    for origin, destination in pairs:
+        source, other = sorted((origin, destination))
+        before, way = trees[sources.index(source)], [cells[other]]
+        while before[way[-1]] >= 0:
+            way.append(before[way[-1]])
+        between = grid.centres(way[1:-1])[:: 1 if other == origin else -1]
+        lanes.append(_smoothed(np.vstack([places[origin], between, places[destination]]), grid))
+    return lanes, grid.cell
+
+
+def _costs(grid: Grid) -> Floats:
+    """Land is dear but open, so that every place is reached. Lines also shun shores and ice."""
+    fine = 4
+    lat = latitude(grid.top + (np.arange(grid.rows * fine) + 0.5) * grid.cell / fine)
+    lon = grid.west + (np.arange(grid.columns * fine) + 0.5) * grid.cell / fine
+    land = is_land(lat[:, None], lon).reshape(grid.rows, fine, grid.columns, fine).mean((1, 3))
+    shore = ndimage.gaussian_filter(land, 2.5, mode=("nearest", "wrap"))
+    for canal in _CANALS:
+        land.flat[grid.cells_of(project(*densify(CHANNELS[canal], 1000).T))] = 0
+    lat = lat[fine // 2 :: fine, None]
+    cost = 1 + _LAND_COST * land**3 + _SHORE_COST * shore + _ICE_COST * (lat > _ICE_LAT)
+    return cost * np.cos(np.radians(lat)) ** 0.4  # part of the way to great circles
+
+
+def _graph(cost: Floats, wraps: bool) -> sparse.csr_array:
+    """Each cell joined to its neighbours and to those a knight's move away."""
+    rows, columns = cost.shape
+    row, column = np.indices(cost.shape).reshape(2, -1)
+    starts, ends, weights = [], [], []
+    for down, east in _MOVES:
+        if (down, east) < (0, 0):
+            continue
+        fits = (row + down < rows) & (wraps | ((column + east >= 0) & (column + east < columns)))
+        passed = [
+            (row[fits] + round(part * down)) * columns
+            + (column[fits] + round(part * east)) % columns
+            for part in (0, 0.4, 0.6, 1)
+        ]
+        starts.append(passed[0])
+        ends.append(passed[-1])
+        weights.append(np.hypot(down, east) * cost.ravel()[passed].mean(axis=0))
+    edges = np.concatenate(starts), np.concatenate(ends)
+    return sparse.csr_array((np.concatenate(weights), edges), shape=(cost.size, cost.size))
+
+
+def _smoothed(corners: Floats, grid: Grid) -> Floats:
+    """Evenly spaced and rounded off. Mirroring the line about its ends holds them in place."""
+    corners[:, 0] = np.unwrap(corners[:, 0], period=360)
+    along = np.append(0, np.hypot(*np.diff(corners, axis=0).T).cumsum())
+    even = np.linspace(0, along[-1], max(3, round(along[-1] / grid.cell) + 1))
+    line = np.column_stack([np.interp(even, along, axis) for axis in corners.T])
+    pad = int(4 * _SMOOTHING_CELLS) + 1
+    mirrored = np.pad(line, ((pad, pad), (0, 0)), mode="reflect", reflect_type="odd")
+    return ndimage.gaussian_filter1d(mirrored, _SMOOTHING_CELLS, axis=0)[pad:-pad]

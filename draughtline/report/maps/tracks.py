@@ -1,0 +1,182 @@
+"""Which ships' tracks the report holds, and how they are thinned to fit into it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from draughtline.report.maps.plane import packed, project
+from draughtline.warehouse.reader import Reader
+
+MOST_SHIPS = 100
+MOST_STOPS = 120
+"""A ship is shown from the start of this many stops before its end."""
+MOST_POINTS = 120_000
+MOST_SCANNED_FIXES = 200_000_000
+"""Only the latest weeks of a larger store are read, so that the time does not grow with it."""
+
+_SLOTS_PER_POINT = 8
+_SCALE = 10_000
+_GAP_S = 24 * 3600
+
+_CHOSEN = """
+    WITH candidates AS (
+        SELECT vessel_id, coalesce(trips, 0) AS trips, fixes FROM vessels
+        LEFT JOIN (
+            SELECT vessel_id, count(*) AS trips FROM trips WHERE departed_at >= $1 GROUP BY ALL
+        ) USING (vessel_id)
+        WHERE last_seen_at >= $1
+        QUALIFY trips > 0 OR count(trips) OVER () < $2
+    ), ranked AS (
+        SELECT *, row_number() OVER (ORDER BY trips DESC, fixes DESC, vessel_id) - 1 AS place,
+            if(min(trips) OVER () > 0, count(*) OVER (), $2) AS spread
+        FROM candidates
+    ), starts AS (
+        SELECT vessel_id, started_at FROM stops
+        QUALIFY stop_number = max(stop_number) OVER (PARTITION BY vessel_id) - $3 + 1
+            AND stop_number > 1
+    )
+    SELECT vessel_id, name, ship_type, length_m, deadweight_t, ballast_draught_m, loaded_draught_m,
+        greatest(first_seen_at, started_at, $1) AS since, since > first_seen_at AS is_cut,
+        last_seen_at
+    FROM ranked JOIN vessels USING (vessel_id) LEFT JOIN starts USING (vessel_id)
+    WHERE place < spread AND place * $2 % spread < $2
+    ORDER BY place"""
+
+# The first fix in each of a ship's equal slots of time, and its very last.
+_FIXES = """
+    WITH chosen AS (SELECT unnest($1) AS vessel_id, unnest($2) AS since, unnest($3) AS until)
+    SELECT vessel_id, epoch(min(observed_at))::BIGINT AS second,
+        unnest(arg_min({{'lat': lat, 'lon': lon}}, observed_at)),
+        arg_min(draught_m, observed_at) AS draught_m
+    FROM positions JOIN chosen USING (vessel_id)
+    WHERE vessel_id IN ({ships}) AND observed_at >= $4 AND observed_at >= since
+    GROUP BY vessel_id, floor($5 * epoch(observed_at - since) / greatest(epoch(until - since), 1))
+    ORDER BY vessel_id, second"""
+
+_WITHIN = """
+    JOIN (SELECT unnest($1) AS vessel_id, unnest($2) AS since) USING (vessel_id)"""
+_STOPS = f"""
+    SELECT vessel_id, epoch(started_at)::BIGINT AS start, epoch(ended_at)::BIGINT AS end, kind,
+        coalesce(name, passage, '') AS place, stops.lat, stops.lon
+    FROM stops {_WITHIN} LEFT JOIN ports USING (port_id)
+    WHERE ended_at >= since ORDER BY vessel_id, stop_number"""
+_TRIPS = f"""
+    SELECT vessel_id, epoch(departed_at)::BIGINT AS start, epoch(arrived_at)::BIGINT AS end,
+        origin.name AS origin, destination.name AS destination, load_state, load_evidence,
+        round(distance_nm)::BIGINT AS distance_nm
+    FROM trips {_WITHIN}
+    JOIN ports AS origin ON origin.port_id = origin_port_id
+    JOIN ports AS destination ON destination.port_id = destination_port_id
+    WHERE arrived_at > since ORDER BY vessel_id, trip_number"""
+
+
+@dataclass(frozen=True)
+class Tracks:
+    ships: list[dict[str, Any]]
+    left_out: str
+    """In words, for the reader."""
+
+
+def ship_tracks(warehouse: Reader) -> Tracks | None:
+    """Ships spread evenly from the one with most trips to the one with fewest.
+
+    Where too few have a trip, those with most fixes fill the list.
+    """
+    if not warehouse.has_rows("vessels"):
+        return None
+    first_week = _first_week(warehouse)
+    ships = warehouse.query(_CHOSEN, [first_week, MOST_SHIPS, MOST_STOPS])
+    ids, since, until = (list(ships[name]) for name in ("vessel_id", "since", "last_seen_at"))
+    points = MOST_POINTS // max(len(ships), 10)
+    listed = ", ".join(f"${6 + n}" for n in range(len(ids)))  # a plain IN skips row groups
+    fixes = warehouse.query(
+        _FIXES.format(ships=listed),
+        [ids, since, until, min(since), _SLOTS_PER_POINT * points, *ids],
+    )
+    parts = [fixes, *(warehouse.query(query, [ids, since]) for query in (_STOPS, _TRIPS))]
+    particulars = ships.drop(columns=["since", "last_seen_at"])
+    records = particulars.astype(object).where(particulars.notna(), None).to_dict("records")
+    own = zip(*(_by_ship(part, ids) for part in parts), strict=True)
+    tracks = [ship | _history(*rows, points) for ship, rows in zip(records, own, strict=True)]
+    return Tracks(tracks, _left_out(warehouse, ships, points, first_week))
+
+
+def _first_week(warehouse: Reader) -> pd.Timestamp:
+    weeks = warehouse.query("""
+        SELECT week::TIMESTAMP AS week, sum(fixes) AS fixes FROM position_files
+        WHERE fixes > 0 GROUP BY ALL ORDER BY week DESC""")
+    affordable = int((weeks["fixes"].cumsum() <= MOST_SCANNED_FIXES).sum())
+    return weeks["week"].iloc[max(affordable - 1, 0)]
+
+
+def _by_ship(rows: pd.DataFrame, ids: list[str]) -> Iterator[pd.DataFrame]:
+    places, rows = rows.groupby("vessel_id").indices, rows.drop(columns="vessel_id")
+    return (rows.iloc[places.get(ship, [])] for ship in ids)
+
+
+def _history(
+    fixes: pd.DataFrame, stops: pd.DataFrame, trips: pd.DataFrame, points: int
+) -> dict[str, Any]:
+    second = fixes["second"].to_numpy()
+    line = project(fixes["lat"], np.unwrap(fixes["lon"], period=360))
+    draught = fixes["draught_m"].fillna(0).to_numpy()
+    waits = np.diff(second)
+    gaps = np.flatnonzero(waits > max(_GAP_S, 4 * np.median(waits) if len(waits) else 0))
+    turns = np.flatnonzero(np.diff(draught))
+    edges = np.searchsorted(second, stops[["start", "end"]].to_numpy().ravel()) - 1
+    kept = thinned(line, [edges[(edges >= 0) & (edges < len(waits))], gaps, turns], points)
+    spots = project(stops["lat"], stops["lon"]).round(4)
+    return {
+        "scale": _SCALE,
+        "line": packed(line[kept], _SCALE),
+        "seconds": packed(second[kept], 1),
+        "centimetres": packed(draught[kept], 100),
+        "gaps": np.flatnonzero(np.isin(kept, gaps)).tolist(),
+        "stops": [
+            [*stop[:4], *spot]
+            for stop, spot in zip(stops.to_numpy().tolist(), spots.tolist(), strict=True)
+        ],
+        "trips": trips.to_numpy().tolist(),
+    }
+
+
+def thinned(line: np.ndarray, events: list[NDArray[np.intp]], most: int) -> NDArray[np.intp]:
+    """At most ``most`` rows of a line: both sides of each event, a regular few, and its corners.
+
+    An event is the row before a change. Each kind gets at most a fifth of the rows.
+    """
+    if len(line) <= most:
+        return np.arange(len(line))
+    before = np.concatenate([rows[:: len(rows) // (most // 10) + 1] for rows in events])
+    regular = np.linspace(0, len(line) - 1, most // 5).astype(np.intp)
+    needed = np.unique(np.concatenate([before, before + 1, regular]))
+    numbered = shapely.linestrings(np.column_stack([line, np.arange(len(line))]))
+    tolerance = 1 / _SCALE
+    while True:
+        simple = shapely.simplify(numbered, tolerance, preserve_topology=False)
+        corners = shapely.get_coordinates(simple, include_z=True)[:, 2].astype(np.intp)
+        kept = np.union1d(needed, corners)
+        if len(kept) <= most:
+            return kept
+        tolerance *= 3
+
+
+def _left_out(warehouse: Reader, ships: pd.DataFrame, points: int, week: pd.Timestamp) -> str:
+    fleet, most_fixes, first_fix = warehouse.query(
+        "SELECT count(*), max(fixes), min(first_seen_at) FROM vessels"
+    ).iloc[0]
+    limits = {
+        f"The report holds {len(ships):,} of the {fleet:,} ships.": len(ships) < fleet,
+        f"Tracks before {week:%Y-%m-%d} are left out.": week > first_fix,
+        f"A ship is shown for its last {MOST_STOPS} stops at most.": (
+            ships["is_cut"] & (ships["since"] > week)
+        ).any(),
+        f"Each track is thinned to {points:,} fixes or fewer.": most_fixes > points,
+    }
+    said = [limit for limit, applies in limits.items() if applies]
+    return " ".join([*said, "The view `positions` has every fix."]) if said else ""

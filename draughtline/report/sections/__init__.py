@@ -1,0 +1,1 @@
+"""What the report says: each module turns warehouse tables into sections of the page."""
