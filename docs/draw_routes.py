@@ -15,7 +15,7 @@ from draughtline.pipeline.route import find_route
 from draughtline.transform.geography.sea.paths import split_at_date_line
 from draughtline.warehouse.reader import Reader
 
-PORTS = 600
+PORTS = 400
 VOYAGES = [("NLRTM", "SGSIN"), ("ITGOA", "INBOM"), ("USEWR", "USLAX"), ("JPYOK", "CAVAN")]
 STYLES = {"no_suez": ("Suez closed", "#c8401f", "--"), "baseline": ("Baseline", "#14304f", "-")}
 SETTINGS = '[sea_distances.scenarios.no_suez]\nclose = ["suez"]\n'
