@@ -17,6 +17,7 @@ from draughtline.demo.part import DemoPart
 from draughtline.demo.world import PORTS, Port
 from draughtline.ingest.land_mask import is_land
 from draughtline.transform.geography.cost_options import SuitabilityOptions
+from draughtline.transform.geography.sea.globe import geodesic_m
 from draughtline.transform.geography.suitability import Surroundings, depth_by_ring
 
 Array = NDArray[np.float64]
@@ -96,14 +97,14 @@ def _write_tile(folder: Path, port: Port, rng: np.random.Generator) -> float:
 def _inland_places(port: Port, rng: np.random.Generator) -> list[tuple[float, float]]:
     """Places with land all the way from the port's doorstep, and no other port nearer."""
     places = []
-    others = np.array([(other.lon, other.lat) for other in PORTS if other != port]).T
+    others = [(other.lat, other.lon) for other in PORTS if other != port]
     for reach_km in _INLAND_KM:
         for bearing in rng.permutation(np.arange(0, 360, 10)):
             way = _GLOBE.fwd_intermediate(
                 port.lon, port.lat, bearing, 8, reach_km * 125, return_back_azimuth=True
             )
             lon, lat = way.lons[-1], way.lats[-1]
-            rivals_m = _GLOBE.inv(*np.broadcast_arrays(lon, lat, *others))[2]
+            rivals_m = geodesic_m((lat, lon), others)
             if rivals_m.min() > 1500 * reach_km and is_land(way.lats, way.lons).all():
                 places.append((round(lat, 3), round(lon, 3)))
                 break

@@ -64,12 +64,20 @@ def _read_file(file: str, options: SourceOptions) -> tuple[pd.DataFrame, Load]:
     if rows.empty:
         remedy = "Give latitudes and longitudes in degrees, and populations above zero."
         raise InputError(file, "no row has a city, a position and a population", remedy)
+    if _numbers_rows(rows):
+        rows = rows.assign(city_id=rows["city_id"].where(rows["name"].isna()))
     rows = rows.assign(
         lon=rows["lon"].where(rows["lon"] <= 180, rows["lon"] - 360),
         population=rows["population"] * _people(file, rows, headers.get("population", ""), options),
         gdp_per_capita_usd=rows["gdp_per_capita_usd"].where(rows["gdp_per_capita_usd"] > 0),
     )
     return rows.assign(country_iso3=_countries(rows)), load
+
+
+def _numbers_rows(rows: pd.DataFrame) -> bool:
+    """Whether the ids count the lines of a panel, and so stand for no city."""
+    years = rows.groupby(["name", "lat", "lon"])["year"].nunique()
+    return rows["city_id"].is_unique and bool((years > 1).any())
 
 
 def _people(file: str, rows: pd.DataFrame, header: str, options: SourceOptions) -> float:

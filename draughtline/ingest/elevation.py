@@ -46,9 +46,9 @@ class Elevation:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *failure: object) -> None:
+    def __exit__(self, *_: object) -> None:
         self._readers.clear()
-        self._open.__exit__(*failure)  # type: ignore[arg-type]
+        self._open.close()
 
     def sample(self, lats: ArrayLike, lons: ArrayLike) -> Heights:
         """The heights at ``lats`` × ``lons``, each from the finest tile that has one, else NaN.
@@ -81,9 +81,9 @@ class Elevation:
     def _mosaic(self, tiles: Sequence[Tile], lats: Degrees, lons: Degrees) -> Heights:
         heights = np.full((len(lats), len(lons)), np.nan, np.float32)
         for tile in tiles:
-            rows, columns = tile.lat.index(lats, wraps=False), tile.lon.index(lons, wraps=True)
+            rows, columns = tile.lat.cell_of(lats, wraps=False), tile.lon.cell_of(lons, wraps=True)
             for across in _runs(columns, _CELLS_PER_READ):
-                width = np.ptp(columns[across]) + 1
+                width = int(np.ptp(columns[across])) + 1
                 for down in _runs(rows, max(_CELLS_PER_READ // width, 1)):
                     known = heights[down, across]
                     found = self._cells(tile, rows[down], columns[across])
@@ -95,7 +95,7 @@ class Elevation:
     ) -> NDArray[np.floating]:
         if tile.file not in self._readers:
             if len(self._readers) == _OPEN_FILES:
-                self.__exit__(None, None, None)
+                self.__exit__()
             _, _, read = self._open.enter_context(open_grid(tile.file, tile.options))
             self._readers[tile.file] = read
         top, left = int(rows.min()), int(columns.min())

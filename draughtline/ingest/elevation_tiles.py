@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -34,7 +34,7 @@ class Axis(NamedTuple):
     step: float
     cells: int
 
-    def index(self, degrees: NDArray[np.float64], wraps: bool) -> NDArray[np.int64]:
+    def cell_of(self, degrees: NDArray[np.float64], wraps: bool) -> NDArray[np.int64]:
         """The cell that holds each coordinate, or -1."""
         offset = (degrees - self.first) / self.step + 0.5
         if wraps:
@@ -71,16 +71,23 @@ def is_companion(file: str) -> bool:
 @contextmanager
 def open_grid(file: str, options: SourceOptions) -> Iterator[tuple[Axis, Axis, ReadWindow]]:
     """The file's latitudes and longitudes, and a reader that works while the file is open."""
+    with ExitStack() as opened:
+        with _damage_reported(file):
+            path = _local(file)
+            with path.open("rb") as stream:
+                signature = stream.read(4)
+            if signature.startswith((b"PK", b"\x1f\x8b")):
+                raise InputError(file, "an archive cannot be read by window", "Unpack it.")
+            opener = _netcdf if signature.startswith(_NETCDF_SIGNATURES) else _raster
+            lat, lon, read = opened.enter_context(opener(file, path, options))
+        yield lat, lon, _damage_reported(file)(read)
+
+
+@contextmanager
+def _damage_reported(file: str) -> Iterator[None]:
     try:
-        path = _local(file)
-        with path.open("rb") as stream:
-            signature = stream.read(4)
-        if signature.startswith((b"PK", b"\x1f\x8b")):
-            raise InputError(file, "an archive cannot be read by window", "Unpack it.")
-        opener = _netcdf if signature.startswith(_NETCDF_SIGNATURES) else _raster
-        with opener(file, path, options) as grid:
-            yield grid
-    except OSError as error:
+        yield
+    except (OSError, RuntimeError, ValueError) as error:
         raise InputError(
             file,
             f"it is not a readable NetCDF or GeoTIFF grid ({error})",

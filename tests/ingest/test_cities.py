@@ -37,6 +37,7 @@ def cities(folder, *texts, **options):
         "Lima;PE;-12;-77;1950;1,0\nLima;PE;-12;-77;1960-07-01;1,5",
         "Cities of 300,000 or more (thousands)\n\n"
         "Country Code,Urban Agglomeration,Latitude,Longitude,1950,1960\n604,Lima,-12,-77,1000,1500",
+        "id," + LONG + "1,Lima,PE,-12,-77,1950,1e6\n2,Lima,PE,-12,-77,1960,1.5e6",
         "Cities of 300 000 or more\nname,country,lat,lon,1950,1960\nLima,PE,-12,-77,1e6,1.5e6",
     ],
 )

@@ -113,6 +113,15 @@ def test_a_bad_file_is_named_with_its_cause(tmp_path, write, cause):
     assert error.value.file == file
 
 
+def test_a_tile_that_breaks_off_is_named_and_not_its_neighbour(tmp_path):
+    broken, sound = (write_geotiff(tmp_path / name, LATS, LONS, HEIGHTS) for name in "ab")
+    (tmp_path / "a").write_bytes((tmp_path / "a").read_bytes()[:9000])
+    with pytest.raises(InputError) as error, Elevation([broken, sound]) as surface:
+        surface.sample(LATS[:2], LONS)
+        surface.sample(LATS, LONS)
+    assert error.value.file == broken
+
+
 def test_settings_name_an_unusual_variable(tmp_path):
     file = write_netcdf(tmp_path / "a.nc", LATS, LONS, HEIGHTS, "bed")
     surface = Elevation([file], SourceOptions(columns={"elevation": "bed"}))

@@ -71,7 +71,7 @@ def wage_per_productivity(
 
 def by_city(by_port: Array, geography: Geography) -> Array:
     """Zero for inland cities."""
-    return np.bincount(geography.port_city, by_port, len(geography.land))
+    return np.bincount(geography.port_city, by_port, len(geography.land)).astype(float)
 
 
 def solve(economy: Economy, start: Equilibrium) -> tuple[Equilibrium, bool]:
@@ -102,7 +102,10 @@ class _Trial:
     state: Equilibrium
     use: PortUse
     residual: Array
-    reach: float = 1.0
+
+    @property
+    def reach(self) -> Array:
+        return np.maximum(1, np.abs(self.residual) / 8)
 
     def slopes(self) -> Array:
         traffic, gdp, nudge = self.state.traffic, self.planned_gdp, 1e-6

@@ -58,7 +58,7 @@ def invert(
         geography,
         technology,
         country,
-        country_population=np.bincount(country, population),
+        country_population=np.bincount(country, population).astype(float),
         amenity=amenity / (np.bincount(country, amenity) / np.bincount(country))[country],
         productivity=wage / unit_wage,
         port_cost=fee / traffic**technology.congestion - technology.land_cost(land),

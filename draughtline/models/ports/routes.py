@@ -14,10 +14,11 @@ from scipy.special import gammaln
 
 from draughtline.errors import EstimationError
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 
 _LEAST_LOG_WEIGHT = -250.0  # a product of two such weights must stay far above e^-708
 _NEGLIGIBLE = 1e-5  # of both a city's and a port's trade, in derivatives
+_TRICKLE = 1e-12  # keeps the log of a closed port's traffic finite
 
 
 class DivergentRoutesError(EstimationError):
@@ -111,7 +112,7 @@ class PortUse:
         """Cities by ports: a city's exports that go aboard in a port."""
         self.transshipped = routes.passing * routes.by_sea * onward
         """Cities by ports: a city's exports that change ship in a port."""
-        self.total = 2 * self.loaded.sum(axis=0) + self.transshipped.sum(axis=0)
+        self.total = 2 * self.loaded.sum(axis=0) + self.transshipped.sum(axis=0) + _TRICKLE
 
     def elasticities(self, substitution_elasticity: float) -> Array:
         """-∂ ln total(k) / ∂ port cost(l), when every city's GDP stays as it is.
@@ -122,7 +123,7 @@ class PortUse:
         routes, power = self.routes, substitution_elasticity - 1
         reaching = routes.by_road + routes.passing * routes.by_sea
         from_port = self._weights @ reaching
-        both = np.diag(self.total) + 2 * routes.voyages * (reaching.T @ from_port)
+        both = np.diag(self.total - _TRICKLE) + 2 * routes.voyages * (reaching.T @ from_port)
         slopes = routes.theta * both - (routes.theta - power) * self._chance_products()
 
         exports = _flushed(self.loaded + routes.by_sea * from_port)

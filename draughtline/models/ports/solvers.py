@@ -84,7 +84,7 @@ def newton(
     gaps: list[float] = []
     while (gap := np.abs(trial.residual).max(initial=0)) >= TOLERANCE or np.isnan(gap):
         gaps.append(gap)
-        if np.isnan(gap) or len(gaps) > min(np.argmin(gaps) + patience, _MOST_STEPS):
+        if np.isnan(gap) or len(gaps) > min(gaps.index(min(gaps)) + patience, _MOST_STEPS):
             raise NoConvergenceError(
                 f"Port traffic did not settle: after {len(gaps)} steps it is off by {gap:.2g} "
                 "in logs",

@@ -225,7 +225,7 @@ def _land_rows(distances_km: Array, cities: pd.Index) -> pa.Table:
 
 
 def _pair_rows(year: int, routes: Routes, cities: pd.Index, ports: pd.Index) -> pa.Table:
-    origin, destination = np.indices(routes.cost.shape, np.int32)
+    origin, destination = np.divmod(np.arange(routes.cost.size, dtype=np.int32), len(cities))
     factors = np.exp(routes.cost).ravel()
     return pa.table(
         {

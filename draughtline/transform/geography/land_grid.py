@@ -99,5 +99,5 @@ def _nearest_land(land: NDArray[np.bool_], lat: float, lon: float) -> tuple[int,
     gaps = np.hypot.outer(rows + 0.5 - down, (columns + 0.5 - across) * np.cos(np.radians(lat)))
     columns %= land.shape[1]
     gaps[~land[np.ix_(rows, columns)]] = np.inf
-    row, column = np.unravel_index(gaps.argmin(), gaps.shape)
+    row, column = divmod(int(gaps.argmin()), len(near))
     return (rows[row], columns[column]) if np.isfinite(gaps.min()) else (NO_NODE, NO_NODE)

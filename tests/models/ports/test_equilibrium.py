@@ -87,6 +87,17 @@ def test_dearer_ports_and_longer_voyages_lower_traffic_and_welfare():
     assert dearer.traffic[0] < state.traffic[0]
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_port_can_be_priced_out_or_cut_off():
+    economy, state = solved(1)
+    priced_out = after(economy, state, Counterfactual(port_cost_shifts={"first": 100}))
+    cut = np.ones((10, 10))
+    cut[0, 1:] = cut[1:, 0] = np.inf
+    cut_off = after(economy, state, Counterfactual(), sea_factor=cut)
+    assert max(priced_out.traffic[0], cut_off.traffic[0]) < 1e-9
+    assert priced_out.population == pytest.approx(cut_off.population)
+
+
 def test_traffic_that_no_fee_can_draw_stops_at_the_least_fee():
     truth, data = solved(0)
     observed = observe(truth, data)

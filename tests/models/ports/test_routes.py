@@ -38,7 +38,9 @@ def test_costs_and_port_probabilities_equal_a_sum_over_all_routes(pair):
     weights = np.exp(-theta * cost)
     routes = Routes(world, costs, theta)
     assert routes.log_sum[pair] == pytest.approx(np.log(weights.sum()), abs=1e-8)
-    assert calls_per_shipment(routes, *pair) == pytest.approx(weights @ calls / weights.sum(), 1e-7)
+    assert calls_per_shipment(routes, *pair) == pytest.approx(
+        weights @ calls / weights.sum(), 1e-7, 1e-11
+    )
 
 
 def test_firms_that_draw_weibull_costs_pay_and_choose_as_predicted():

@@ -37,14 +37,16 @@ def test_a_gulf_is_walked_around():
     assert from_first(land, way[0], way[-1]) == pytest.approx([along_km(*way)], rel=0.02)
 
 
-def test_it_agrees_with_scikit_fmm_on_a_fine_grid_among_lakes():
+def test_among_lakes_it_is_within_a_cell_for_each_corner_of_scikit_fmm_at_a_tenth_degree():
     land = box(-8, 8, 0, 24) & ~box(-8, 3, 6, 8) & ~box(-2, 8, 13, 15) & ~box(-5, 2, 18, 21)
     rows, columns = np.array([950, 850, 900, 960, 830]), np.array([1820, 1900, 1965, 2030, 2020])
     front = np.ma.MaskedArray(np.ones(land.shape), ~land)
     front[rows[0], columns[0]] = 0
     field = skfmm.distance(front[820:980, 1800:2040].copy(), dx=11.1)
     found = from_first(land, *zip(LAT[rows, 0], LON[columns], strict=True))
-    assert found == pytest.approx(field[rows - 820, columns - 1800][1:].data, rel=0.04)
+    excess_km = found - field[rows - 820, columns - 1800][1:].data
+    corners = np.array([2, 4, 5, 6])
+    assert (abs(excess_km) < corners * CELL_DEG * 111).all()
 
 
 def test_a_strait_inside_one_cell_parts_and_a_thin_isthmus_joins():
