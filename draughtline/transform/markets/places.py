@@ -54,7 +54,7 @@ class Gazetteer:
         self._named: dict[str, list[int]] = defaultdict(list)
         for row, names in enumerate(ports[["name", "locode", "port_id"]].fillna("").to_numpy()):
             for name in {" ".join(plain_words(name)) for name in names}:
-                if not name.isdigit():
+                if name and not name.isdigit():
                     self._named[re.sub("^port (of )?", "", name)].append(row)
         self._known: dict[str, Place] = {}
 
@@ -75,7 +75,7 @@ class Gazetteer:
             elif not _FILLER.fullmatch(words[0]):
                 unknown.append(words[0])
             words = words[length:]
-        for guess in [*unknown, " ".join(unknown)]:
+        for guess in {" ".join(unknown), *unknown} - {""}:
             close = process.extractOne(
                 guess,
                 self._named.keys(),
@@ -94,9 +94,9 @@ class Gazetteer:
         return 1, None
 
     def _meanings(self, name: str) -> list[Mask]:
-        meanings: list[Mask] = [
+        meanings = [
             (self._lat >= south) & (self._lat <= north) & (self._lon >= west) & (self._lon <= east)
-            for south, north, west, east in AREAS.get(name, ())
+            for south, north, west, east in AREAS.get(name, [])
         ]
         if name in self._named:
             meanings.append(self._around(self._named[name]))

@@ -13,7 +13,7 @@ _WEST_SOUTH_AMERICA = (-55, 8, -82, -70)
 _FAR_EAST = (-9, 55, 99, 146)
 _GULF = (22, 31, 47, 60)
 
-_BOXES = {
+_BOXES: dict[str, list[tuple[float, float, float, float]]] = {
     # With Singapore, China, Taiwan, Korea and Japan, this is rule 2 of section 9.1.
     "far east, feast, fe, japan skorea singapore, japan s korea singapore, singapore japan, "
     "spore japan, sing japan, japan singapore, jkt, jktc, east asia": [_FAR_EAST],
