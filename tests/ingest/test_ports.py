@@ -103,7 +103,7 @@ def test_the_packaged_list_covers_the_world():
 )
 def test_real_lists_agree_with_pandas(real_data, name, headers):
     ports, load = read_ports(str(real_data / name), SourceOptions())
-    theirs = pd.read_csv(real_data / name, dtype={headers[0]: str}, float_precision="round_trip")
+    theirs = pd.read_csv(real_data / name, dtype={headers[0]: str})
     assert load.rows_read == load.rows_kept == len(theirs)
     assert (
         ports[["port_id", "lat", "lon"]].to_numpy().tolist() == theirs[headers].to_numpy().tolist()

@@ -61,7 +61,7 @@ MEASURES = ["lat", "lon", "speed_kn", "draught_m"]
 def renamed(raw, headers, times, divisors=1):
     names = ["vessel_id", "observed_at", *MEASURES]
     rows = raw.reindex(columns=headers.split() + ["none"] * 6).iloc[:, :6].set_axis(names, axis=1)
-    rows[MEASURES] = rows[MEASURES].astype(float) / divisors
+    rows[MEASURES] = rows[MEASURES].astype(float) / np.array(divisors)
     when = pd.to_datetime(rows["observed_at"], utc=True, **times).dt.tz_localize(None)
     return rows.assign(observed_at=when.dt.floor("us"))
 
@@ -137,7 +137,8 @@ def logged_messages(path):
             )
         first, time, parts = waiting.get((match[3], match[1]), (None, None, []))
         parts.append(match[0])
-        if match[1] == match[2]:
+        # pyais also decodes a long-range report that is short of its 96 bits, which is noise.
+        if match[1] == match[2] and not re.search(r"VDM,1,1,,.,K[^,]{0,14},", line):
             try:
                 yield first, time, pyais.decode(*parts, error_if_checksum_invalid=True).asdict()
             except AISBaseException:
