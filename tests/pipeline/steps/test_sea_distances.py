@@ -76,6 +76,39 @@ def test_a_new_port_costs_one_solve_and_gives_the_matrix_of_a_fresh_run(
     assert distances(grown).equals(distances(project))
 
 
+@pytest.mark.slow
+def test_with_ais_only_visited_ports_are_covered_and_a_new_day_solves_nothing(tmp_path, caplog):
+    project = make_project(tmp_path, PORTS)
+    (tmp_path / "data" / "ais").mkdir()
+    caplog.set_level("INFO", "draughtline")
+    for day, builds in ((1, True), (2, False)):
+        fixes = (
+            f"{mmsi},2024-03-0{day}T{hour:02}:00:00,{position},0"
+            for mmsi, position in ((244000001, "1.27,103.83"), (244000002, "35.45,139.65"))
+            for hour in range(24)
+        )
+        (tmp_path / "data" / "ais" / f"{day}.csv").write_text(
+            "\n".join(["mmsi,timestamp,lat,lon,sog", *fixes])
+        )
+        caplog.clear()
+        project.run(["regions"])
+        assert (
+            ("sea-distances: built" in caplog.text) == ("regions: built" in caplog.text) == builds
+        )
+    assert distances(project).index.tolist() == ["SIN", "YOK"]
+
+
+@pytest.mark.slow
+def test_cities_bring_in_their_nearest_packaged_port(tmp_path):
+    project = Project(tmp_path).init()
+    cities = ["Lisbon,38.72,-9.14", "Dakar,14.69,-17.44", "Tamanrasset,22.79,5.52"]
+    rows = ["city,lat,lon,year,population", *(f"{city},2000,1000000" for city in cities)]
+    (tmp_path / "data" / "cities" / "cities.csv").write_text("\n".join(rows))
+    project.run(["sea-distances"])
+    covered = project.sql("SELECT country_iso3 FROM ports JOIN port_connections USING (port_id)")
+    assert sorted(covered["country_iso3"]) == ["PRT", "SEN"]
+
+
 def test_an_empty_project_does_not_solve_the_packaged_ports(tmp_path):
     project = Project(tmp_path).init()
     project.run(["sea-distances"])

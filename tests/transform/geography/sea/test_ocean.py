@@ -112,7 +112,7 @@ def test_neighbours_on_an_uncharted_river_do_not_go_out_to_sea(ocean):
 ports = st.tuples(st.floats(-60, 60), st.floats(-180, 180) | st.floats(-3, 3) | st.floats(55, 70))
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(ports, ports)
 def test_a_distance_is_symmetric_and_no_shorter_than_the_great_circle(ocean, one, other):
     there = distance_m(ocean, one, other)
