@@ -13,17 +13,18 @@ from draughtline.models.cycles.foresight import Path
 from draughtline.models.cycles.load import load_inputs
 from draughtline.models.cycles.matching import Values
 from draughtline.models.cycles.options import CyclesOptions
-from draughtline.models.cycles.pandemic import SHOWN_QUARTERS, Pandemic, fit_pandemic
+from draughtline.models.cycles.pandemic import Pandemic, fit_pandemic
 from draughtline.models.cycles.red_sea import Diversion, red_sea_path
 from draughtline.models.cycles.steady import SteadyMoments, calibrate
 from draughtline.models.result import Result
 from draughtline.warehouse.reader import Reader
 
+_QUARTERS_BEFORE_RED_SEA = 13
 _METHOD = (
-    "Each experiment has as many parameters as targets and is solved, not sampled, so there are "
-    "no standard errors. Nothing is fitted to the table `untargeted`. It differs from the paper "
-    "mainly through the units of goods and of investment in ships, which the paper leaves open: "
-    "see docs/models/cycles.md."
+    "Each experiment has as many parameters as targets, so there are no standard errors. Nothing "
+    "is fitted to the table `untargeted`, but it depends on the units of goods, which are those in "
+    "which the paper's yard productivity of 0.12 holds. docs/models/cycles.md gives the other "
+    "readings and the gaps to the paper."
 )
 
 
@@ -46,7 +47,7 @@ def estimate(warehouse: Reader, options: CyclesOptions) -> Result:
     ours["elastic_gdp_sd"] = cases["elastic_shipping"]["gdp_sd"]
     ours["shipping_cost_sd_at_pandemic_costs"] = cases["pandemic_costs"]["shipping_cost_sd"]
     freight, weekly_freight = evidence.pandemic_freight(), evidence.red_sea_freight()
-    seen = {"peak_shipping_cost": freight.loc[:SHOWN_QUARTERS].max()}
+    seen = {"peak_shipping_cost": freight.loc[:_QUARTERS_BEFORE_RED_SEA].max()}
     if sd := evidence.cycle_sd("freight"):
         seen["shipping_cost_sd"] = sd.value / second["gdp_sd"].value
 
