@@ -92,8 +92,7 @@ def test_the_users_own_files_count_unless_partial_or_preliminary(store, tmp_path
 def test_the_tracks_give_the_months_and_a_box_must_hold_the_ports(store, tmp_path):
     with duckdb.connect(tmp_path / "warehouse.duckdb") as warehouse:
         warehouse.execute(f"""
-            CREATE TABLE warehouse_info AS SELECT {FORMAT_VERSION} AS format_version,
-                '' AS declarations, NULL::VARCHAR AS store, '' AS store_location;
+            CREATE TABLE warehouse_info AS SELECT {FORMAT_VERSION} AS format_version, '' AS store;
             CREATE TABLE ports AS SELECT 'a' AS port_id, 52.0::DOUBLE AS lat, 4.0::DOUBLE AS lon;
             CREATE TABLE port_regions AS SELECT 'a' AS port_id;
             CREATE TABLE vessels AS

@@ -44,6 +44,8 @@ def match(tmp_path, *lines, ships=SHIPS):
         ("Ocean Star II,,22/25 Jan 2021,Qingdao,,,Skaw-Passero,,", "BRSSZ NLRTM"),
         ("Ocean Star II,,24/26 Mar 2021,,Rotterdam,USA,,,", "NLRTM USNYC"),
         ("Ocean Star II,,3/6 Jan 2021,,Nowhere Creek or Santos,,,,", "AUPHE CNTAO"),
+        ("Ocean Star II,,22/25 Jan 2021,,China,Brazil,,,", "CNTAO BRSSZ"),
+        ("Ocean Star II,,22/25 Jan 2021,,China,,,,", "places_disagree"),
         ("Cargill T.B.N.,,3/6 Jan 2021,,,,,,", "ship_not_named"),
         ("Ocean Star III,,3/6 Jan 2021,,,,,,", "ship_not_tracked"),
         ("Ocean Star II,9176187,3/6 Jan 2021,,,,,,", "ship_not_tracked"),

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from itertools import takewhile
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,31 +19,19 @@ _USUAL_NOTICE_DAYS = 12  # without a laycan, loading is expected this soon after
 _DOUBT_DAYS = 4.0
 _DAYS_PER_UNLIKENESS = 30.0
 _TIE_DAYS = 1.0
+_SLIGHTLY = 0.05  # the weight of days that only break ties
 
 
-@dataclass
-class _Voyage:
-    """A voyage that may have carried cargo. Times are days since 1970."""
-
-    vessel_id: str
-    number: int
-    is_loaded: bool
-    origin: str
-    origin_country: object
-    free_since: float
-    """The end of the ship's previous cargo."""
-    loading_from: float
-    departed: float
-    stops: list[Any] = field(default_factory=list)
-    """Its own trips, then later ones of unknown load."""
+Trip: TypeAlias = Any
+"""A row of the trips, with the columns that ``_trips_by_ship`` adds."""
 
 
 class _Candidate(NamedTuple):
     cost: float
     fixture: int
     vessel_id: str
-    voyage_number: int
-    end_trip: int
+    first_trip: int
+    last_trip: int
 
 
 def match_fixtures(
@@ -54,19 +42,20 @@ def match_fixtures(
     ``trips`` is in order of ship and time. Both frames are indexed from 0.
     """
     named = list(map(fleet.candidates, fixtures["vessel_name"], fixtures["imo"]))
-    voyages = _voyages_by_ship(trips[trips["vessel_id"].isin(set().union(*named))])
+    histories = _trips_by_ship(trips[trips["vessel_id"].isin(set().union(*named))])
     opens, closes = _loading_windows(fixtures)
     statuses, candidates = [], []
     for fixture in fixtures.assign(opens=opens, closes=closes).itertuples():
         ships = named[fixture.Index]
         near = [
-            (voyage, likeness, gap)
+            (_stops_from(histories[ship], place), likeness, gap)
             for ship, likeness in ships.items()
-            for voyage in voyages.get(ship, ())
-            if (gap := _days_apart(fixture, voyage)) <= window_days
+            for place, trip in enumerate(histories[ship])
+            if (gap := _days_apart(fixture, trip)) <= (window_days if trip.loads else _DOUBT_DAYS)
         ]
         fitting = sorted(filter(None, (_weigh(fixture, places, *option) for option in near)))
-        statuses.append(_status(fixture, bool(ships), bool(near), fitting))
+        has_voyage = any(stops[0].loads for stops, _, _ in near)
+        statuses.append(_status(fixture, bool(ships), has_voyage, fitting))
         if statuses[-1] == "voyage_already_fixed":
             candidates += [c for c in fitting if c.cost <= fitting[0].cost + _DOUBT_DAYS]
     chosen = pd.DataFrame(_one_to_one(candidates), columns=_Candidate._fields).set_index("fixture")
@@ -85,89 +74,86 @@ def _loading_windows(fixtures: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     return _days(fixtures["laycan_start"]).fillna(fixed), closes
 
 
-def _voyages_by_ship(trips: pd.DataFrame) -> dict[str, list[_Voyage]]:
-    times = {
-        f"{name}_day": _days(trips[f"{name}_at"]) for name in ("called", "departed", "arrived")
-    }
-    voyages: dict[str, list[_Voyage]] = defaultdict(list)
-    under_way: list[_Voyage] = []
-    previous, free_since = (None, None), -np.inf
-    for trip in trips.select_dtypes(exclude="datetime").assign(**times).itertuples():
-        if trip.vessel_id != previous[0]:
-            under_way, free_since = [], -np.inf
-        if (trip.vessel_id, trip.voyage_number) != previous:
-            if trip.load_state != "unknown":
-                under_way = []
-            if trip.load_state != "ballast":
-                under_way.append(_begin_voyage(trip, free_since))
-                voyages[trip.vessel_id].append(under_way[-1])
-        under_way = [v for v in under_way if _may_continue(v, trip)]
-        for voyage in under_way:
-            voyage.stops.append(trip)
-        previous = trip.vessel_id, trip.voyage_number
-        if trip.load_state != "ballast":
-            free_since = trip.arrived_day
-    return voyages
-
-
-def _begin_voyage(trip: Any, free_since: float) -> _Voyage:
-    return _Voyage(
-        trip.vessel_id,
-        trip.voyage_number,
-        trip.load_state == "loaded",
-        trip.origin_port_id,
-        trip.origin_country,
-        max(free_since, trip.called_day - _LONGEST_APPROACH_DAYS),
-        trip.called_day,
-        trip.departed_day,
+def _trips_by_ship(trips: pd.DataFrame) -> dict[str, list[Trip]]:
+    """Adds times as days since 1970, whether a cargo may begin, and when the last one ended."""
+    rows = trips.select_dtypes(exclude="datetime").assign(
+        **{f"{name}_day": _days(trips[f"{name}_at"]) for name in ("called", "departed", "arrived")}
     )
+    may_carry = rows["load_state"] != "ballast"
+    cargo_ends = rows["arrived_day"].where(may_carry).groupby(rows["vessel_id"]).shift()
+    rows["loads"] = may_carry & ~rows.duplicated(["vessel_id", "voyage_number"])
+    rows["free_day"] = np.fmax(
+        cargo_ends.groupby(rows["vessel_id"]).ffill(), rows["called_day"] - _LONGEST_APPROACH_DAYS
+    )
+    histories = defaultdict(list)
+    for trip in rows.itertuples():
+        histories[trip.vessel_id].append(trip)
+    return histories
 
 
-def _may_continue(voyage: _Voyage, trip: Any) -> bool:
-    is_own = trip.voyage_number == voyage.number
-    return is_own or trip.arrived_day - voyage.departed <= _LONGEST_CONTRACT_DAYS
+def _stops_from(history: list[Trip], place: int) -> list[Trip]:
+    """A trip and the rest of its voyage, then trips of unknown load for up to three months."""
+    first = history[place]
+
+    def continues(trip: Trip) -> bool:
+        is_soon = trip.arrived_day - first.departed_day <= _LONGEST_CONTRACT_DAYS
+        return trip.voyage_number == first.voyage_number or (
+            trip.load_state == "unknown" and is_soon
+        )
+
+    return list(takewhile(continues, history[place:]))
 
 
-def _days_apart(fixture: Any, voyage: _Voyage) -> float:
-    """From the laycan to the loading call, or to the approach to it if delivery is elsewhere."""
-    late = max(0.0, fixture.opens - voyage.departed)
-    early = max(0.0, voyage.loading_from - fixture.closes)
-    if isinstance(fixture.delivery, str):
-        early = min(early, max(0.0, voyage.free_since - fixture.closes) + _TIE_DAYS + early / 20)
-    return late + early
+def _days_apart(fixture: Any, trip: Trip) -> float:
+    """From the laycan to the call that the trip leaves, or, with a delivery, to its approach."""
+    if fixture.opens > trip.departed_day:
+        return fixture.opens - trip.departed_day
+    early = max(0.0, trip.called_day - fixture.closes)
+    if trip.loads and isinstance(fixture.delivery, str):
+        return min(early, max(0.0, trip.free_day - fixture.closes) + _TIE_DAYS + early * _SLIGHTLY)
+    return early
 
 
 def _weigh(
-    fixture: Any, places: Gazetteer, voyage: _Voyage, likeness: float, gap: float
+    fixture: Any, places: Gazetteer, stops: list[Trip], likeness: float, gap: float
 ) -> _Candidate | None:
-    """The voyage as a candidate, unless the places rule it out."""
+    """The first of the ``stops`` as the start of the contract, unless the places rule it out."""
     load, discharge = places.place(fixture.load_place), places.place(fixture.discharge_place)
     redelivery = places.place(fixture.redelivery)
-    end = _end_of_contract(voyage, discharge if discharge.ports else redelivery)
-    claims = [(load, voyage.origin), (discharge, end.destination_port_id)]
+    named_end = discharge if discharge.ports else redelivery
+    first, last = stops[0], _end_of_contract(stops, named_end)
+    origin, destination = first.origin_port_id, last.destination_port_id
+    claims = [(load, origin), (discharge, destination)]
     if any(place.is_certain and place.contradicts(port) for place, port in claims):
         return None
-    claims.append((redelivery, end.destination_port_id))
-    doubts = sum(place.contradicts(port) for place, port in claims) + (not voyage.is_loaded)
+    if not first.loads:  # the draughts show no loading here, so both named ends must speak for it
+        named_start = load if load.ports else places.place(fixture.delivery)
+        goes_there = destination in named_end.ports and origin not in named_end.ports
+        if not (origin in named_start.ports and goes_there):
+            return None
+    claims.append((redelivery, destination))
     if likeness < 1 and gap > _DOUBT_DAYS and not any(port in p.ports for p, port in claims):
         return None  # a name that is only alike needs the date or a place to bear it out
-    off_centre = abs(voyage.departed - (fixture.opens + fixture.closes) / 2) / 20
+    doubts = sum(place.contradicts(port) for place, port in claims)
+    doubts += (first.load_state != "loaded") + (not first.loads)
+    off_centre = abs(first.departed_day - (fixture.opens + fixture.closes) / 2) * _SLIGHTLY
     cost = gap + off_centre + _DOUBT_DAYS * doubts + _DAYS_PER_UNLIKENESS * (1 - likeness)
-    return _Candidate(cost, fixture.Index, voyage.vessel_id, voyage.number, end.Index)
+    return _Candidate(cost, fixture.Index, first.vessel_id, first.Index, last.Index)
 
 
-def _end_of_contract(voyage: _Voyage, named: Place) -> Any:
+def _end_of_contract(stops: list[Trip], named: Place) -> Trip:
     """The trip that ends the contract.
 
     It is where the cargo is seen to leave the ship, if that is in the named place; else the first
     stop in that place; else where the cargo leaves or, if that is unknown, the first stop abroad.
     """
-    if voyage.is_loaded:
-        seen = [stop for stop in voyage.stops if stop.voyage_number == voyage.number][-1:]
+    first = stops[0]
+    if first.load_state == "loaded":
+        likely = [stop for stop in stops if stop.voyage_number == first.voyage_number][-1:]
     else:
-        seen = [s for s in voyage.stops if s.destination_country != voyage.origin_country]
-    stops = seen + voyage.stops
-    return next((stop for stop in stops if stop.destination_port_id in named.ports), stops[0])
+        likely = [stop for stop in stops if stop.destination_country != first.origin_country]
+    ranked = likely + stops
+    return next((stop for stop in ranked if stop.destination_port_id in named.ports), ranked[0])
 
 
 def _status(fixture: Any, has_ship: bool, has_voyage: bool, fitting: list[_Candidate]) -> str:
@@ -182,22 +168,21 @@ def _status(fixture: Any, has_ship: bool, has_voyage: bool, fitting: list[_Candi
 
 
 def _one_to_one(candidates: list[_Candidate]) -> Iterator[_Candidate]:
-    """Best fits first; a fixture has one voyage, and a voyage one fixture."""
-    taken: set[object] = set()
+    """Best fits first; a fixture has one start, and a departure one fixture."""
+    taken: set[tuple[str, int]] = set()
     for candidate in sorted(candidates):
-        pair = {candidate.fixture, (candidate.vessel_id, candidate.voyage_number)}
+        pair = {("fixture", candidate.fixture), ("trip", candidate.first_trip)}
         if not pair & taken:
             taken |= pair
             yield candidate
 
 
 def _voyage_columns(chosen: pd.DataFrame, trips: pd.DataFrame) -> pd.DataFrame:
-    voyage = ["vessel_id", "voyage_number"]
-    start = ["size_class", "origin_port_id", "origin_region_id", "departed_at", "cargo_t"]
-    end = ["destination_port_id", "destination_region_id", "arrived_at"]
-    starts = trips.drop_duplicates(voyage).set_index(voyage)[start]
-    chosen = chosen.astype({**trips.dtypes[voyage], "end_trip": int})
-    return chosen.join(starts, on=voyage).join(trips[end], on="end_trip")[voyage + start + end]
+    voyage = ["vessel_id", "voyage_number", "size_class", "cargo_t"]
+    start = trips[[*voyage, "origin_port_id", "origin_region_id", "departed_at"]]
+    end = trips[["destination_port_id", "destination_region_id", "arrived_at"]]
+    rows = chosen[["first_trip", "last_trip"]].astype(int)
+    return rows.join(start, on="first_trip").join(end, on="last_trip").drop(columns=rows.columns)
 
 
 def _with_prices(fixtures: pd.DataFrame) -> pd.DataFrame:
