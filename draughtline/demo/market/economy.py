@@ -125,8 +125,8 @@ def plant(geography: Geography, ships: int) -> tuple[Economy, State]:
     """
     weeks = geography.sailing_weeks
     passages = Passages.of(weeks, _SETTINGS.discount)
-    value = _WEEKLY_VALUE_USD / (1 - _SETTINGS.discount)
-    value = value + SHOCK_SCALE_USD * _EXPORTER_PREMIUM * geography.export_share
+    premium = SHOCK_SCALE_USD * _EXPORTER_PREMIUM * geography.export_share
+    value = premium + _WEEKLY_VALUE_USD / (1 - _SETTINGS.discount)
     options = outlook(value, geography.sailing_cost, SHOCK_SCALE_USD, passages)
     pull = (1.2 - geography.export_share) * np.exp(-0.15 * weeks) * (weeks > 0)
     cargo_share = pull / pull.sum(axis=1, keepdims=True)
@@ -139,7 +139,7 @@ def plant(geography: Geography, ships: int) -> tuple[Economy, State]:
     match_rate = (value + geography.port_cost - options.unmatched_value) / markup
 
     moves = ShipProblem(passages, match_rate, cargo_share).moves(options.choice)
-    searching = np.linalg.solve(np.eye(len(weeks)) - moves.T + 1, np.ones(len(weeks)))
+    searching: Array = np.linalg.solve(np.eye(len(weeks)) - moves.T + 1, np.ones(len(weeks)))
     searching *= ships / (1 + weeks_at_sea(searching[:, None] * moves, weeks))
     matches = match_rate * searching
     exporters = matches / _EXPORTER_RATE

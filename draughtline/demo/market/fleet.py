@@ -44,7 +44,7 @@ class History:
         place = legs[["is_loaded", "week", "origin", "destination"]].to_numpy(int)
         np.add.at(flows, tuple(place.T), 1)
         choices, loaded = flows
-        choices[:, *np.diag_indices(count)] = self.ships - flows.sum(axis=(0, 3))
+        choices[:, np.eye(count, dtype=bool)] = self.ships - flows.sum(axis=(0, 3))
         cargoes = legs[legs["is_loaded"]]
         reported = cargoes.sample(min(fixtures, len(cargoes)), random_state=0)
         return Panel(
@@ -157,7 +157,7 @@ class _Shippers:
         left = self.rng.binomial((self.waiting - matches).astype(int), self.economy.survival)
         self.recent_ships = self.recent_ships + _LEARNING * (ships - self.recent_ships)
         chances = self._exporter_rate(self.recent_ships, self.state.exporters)
-        self.waiting = left + self.rng.poisson(self._entry(chances))
+        self.waiting = (left + self.rng.poisson(self._entry(chances))).astype(float)
         return matches
 
     def priced(self, legs: pd.DataFrame) -> pd.DataFrame:

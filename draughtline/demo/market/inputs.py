@@ -35,7 +35,7 @@ _SETTINGS = """
 layup_weeks = 52  # these ships are never laid up, however long they wait
 
 [models.search]
-bootstrap_draws = 30
+bootstrap_draws = 20
 fuel_group = "{fuel_group}"
 
 [models.search.sailing_cost_groups]

@@ -124,8 +124,7 @@ def _about_inversion(panel: Panel, matching: Matching) -> Iterator[str]:
 def _about_costs(found: Findings) -> Iterator[str]:
     panel, groups, costs = found.sample.panel, found.sample.groups, found.fit.costs
     yield from _listed(
-        "No ship leaves these groups in ballast, so they take the sailing cost of the fuel group, "
-        "or else of the busiest",
+        "Too few ships sail in ballast to identify some sailing costs, so groups are merged",
         groups.pooled,
     )
     if panel.misread_share > 0.9 * MOST_MISREAD:

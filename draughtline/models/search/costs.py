@@ -1,12 +1,14 @@
 """Ships' costs in dollars, under the restrictions of section 6.2."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from scipy.cluster.hierarchy import cut_tree, linkage
 from scipy.optimize import minimize_scalar
 from scipy.spatial.distance import squareform
 
+from draughtline.errors import SettingsError
 from draughtline.models.search.likelihood import ChoiceFit, Likelihood
 from draughtline.models.search.options import SearchOptions
 from draughtline.models.search.panel import Panel
@@ -30,8 +32,8 @@ class Groups:
     """1 where a region (row) is in a group (column)."""
     fuel_weights: Array
     """The mean of sailing costs with these weights is the cost of fuel."""
-    pooled: list[str]
-    """Groups of the settings that no ship left in ballast, and that joined another."""
+    pooled: tuple[str, ...] = ()
+    """Groups whose own cost is not identified, each with the group that it joined."""
 
 
 @dataclass(frozen=True)
@@ -48,22 +50,35 @@ class Costs:
 
 
 def sailing_groups(panel: Panel, sailing_weeks: Array, options: SearchOptions) -> Groups:
-    departures = panel.ballast.sum(axis=1)
-    if options.sailing_cost_groups:
-        given = options.sailing_cost_groups
+    if given := options.sailing_cost_groups:
         group_of = {region: group for group, regions in given.items() for region in regions}
-        labels = np.array([group_of.get(region, "other") for region in panel.regions], object)
+        labels = [group_of.get(region, "other") for region in panel.regions]
     else:
         labels = _neighbourhoods(panel, sailing_weeks)
-    trips = {name: departures[labels == name].sum() for name in dict.fromkeys(labels)}
-    busiest = max(trips, key=lambda name: trips[name])
-    fuel_group = options.fuel_group if trips.get(options.fuel_group, 0) > 0 else None
-    pooled = [name for name in trips if trips[name] == 0]
-    labels[np.isin(labels, pooled)] = fuel_group or busiest
-    names = [name for name in trips if name not in pooled]
-    weights = np.array([name == fuel_group if fuel_group else trips[name] for name in names], float)
-    membership = (labels[:, None] == np.array(names, object)).astype(float)
-    return Groups(names, membership, weights / weights.sum(), pooled)
+    names = list(dict.fromkeys(labels))
+    membership = np.eye(len(names))[[names.index(label) for label in labels]]
+    if options.fuel_group is None:
+        return Groups(names, membership, panel.ballast.sum(axis=1) @ membership)
+    if options.fuel_group not in names:
+        raise SettingsError(
+            f"No region of the fuel_group {options.fuel_group!r} has ships enough to be used",
+            "Choose another under [models.search], or none.",
+        )
+    return Groups(names, membership, np.eye(len(names))[names.index(options.fuel_group)])
+
+
+def identified_groups(panel: Panel, passages: Passages, groups: Groups) -> Groups:
+    """A group that ships hardly leave in ballast joins the fuel group, or else the busiest."""
+    kept = np.isfinite(_likelihood(panel, passages, groups).maximise().identified)
+    kept = kept[len(panel.regions) :]
+    if kept.all() or not kept.any():
+        return groups
+    trips = panel.ballast.sum(axis=1) @ groups.membership
+    host = np.lexsort((trips, groups.fuel_weights, kept))[-1]
+    merge = np.eye(len(kept))[np.where(kept, np.arange(len(kept)), host)][:, kept]
+    pooled = tuple(f"{name} with {groups.names[host]}" for name in compress(groups.names, ~kept))
+    names = list(compress(groups.names, kept))
+    return Groups(names, groups.membership @ merge, groups.fuel_weights @ merge, pooled)
 
 
 def fit_costs(
@@ -103,7 +118,7 @@ def _likelihood(panel: Panel, passages: Passages, groups: Groups) -> Likelihood:
     return Likelihood(problem, choices, groups.membership, misread / totals[:, None])
 
 
-def _neighbourhoods(panel: Panel, sailing_weeks: Array) -> Array:
+def _neighbourhoods(panel: Panel, sailing_weeks: Array) -> list[str]:
     """As many groups of neighbours as have ballast trips enough, each named for its busiest."""
     departures = panel.ballast.sum(axis=1) - _USUAL_MISREAD * panel.matches.sum(axis=0)
     apart = np.minimum(sailing_weeks + sailing_weeks.T, 1e3)
@@ -113,7 +128,7 @@ def _neighbourhoods(panel: Panel, sailing_weeks: Array) -> Array:
         if np.bincount(cluster, departures).min() >= _FEWEST_BALLAST_TRIPS:
             break
     if count == 1:
-        return np.full(len(cluster), "all", object)
+        return ["all"] * len(cluster)
     size = panel.ships.sum(axis=0)
     busiest = [np.argmax(np.where(cluster == own, size, -1)) for own in cluster]
-    return np.array([f"around {panel.regions[region]}" for region in busiest], object)
+    return [f"around {panel.regions[region]}" for region in busiest]

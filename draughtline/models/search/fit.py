@@ -4,10 +4,18 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from draughtline.errors import EstimationError
 from draughtline.models.search.bargaining import Bargain, bargaining_weight
-from draughtline.models.search.costs import Costs, Groups, fit_costs, misread_share, sailing_groups
+from draughtline.models.search.costs import (
+    Costs,
+    Groups,
+    fit_costs,
+    identified_groups,
+    misread_share,
+    sailing_groups,
+)
 from draughtline.models.search.markets import Matching, fit_matching, markets_of, resampled
 from draughtline.models.search.matching import Market
 from draughtline.models.search.options import SearchOptions
@@ -35,9 +43,10 @@ class Sample:
                 "Check `load_state` in `voyages`: it needs draughts in the AIS files.",
             )
         groups = sailing_groups(panel, routes.sailing_weeks, options)
+        passages = Passages.of(routes.sailing_weeks, options.discount)
         if options.allow_misread_loads:
-            passages = Passages.of(routes.sailing_weeks, options.discount)
             panel = panel.with_misread(misread_share(panel, passages, groups))
+        groups = identified_groups(panel, passages, groups)
         return cls(panel, routes, options, markets_of(panel, options.weather_lags), groups)
 
     def resampled(self, weeks: Weeks) -> Self:
@@ -90,7 +99,7 @@ def fit(sample: Sample, start: Fit | None = None) -> Fit:
     return Fit(matching, costs, price, port_cost, weight, exporters)
 
 
-def unpriced(panel: Panel) -> Array:
+def unpriced(panel: Panel) -> NDArray[np.bool_]:
     """Whether each region exports, but has no fixture."""
     has_fixture = np.isin(np.arange(len(panel.regions)), panel.fixtures["origin"])
     return panel.cargo_share.any(axis=1) & ~has_fixture

@@ -43,12 +43,15 @@ class Findings:
         return np.where(self.fit.matching.reveals_exporters, stocks, np.nan)
 
 
-def find(sample: Sample, start: Fit | None = None) -> Findings:
-    panel, fitted = sample.panel, fit(sample, start)
-    if fitted.exporters:
+def find(sample: Sample, original: Findings | None = None) -> Findings:
+    """A resample starts from the ``original`` findings, and goes no further than they did."""
+    panel, fitted = sample.panel, fit(sample, original.fit if original else None)
+    if fitted.exporters and (not original or original.outcomes):
         economy = fitted.exporters.economy
         value = fitted.costs.shock_scale * fitted.costs.choices.value
         scenarios = scenarios_of(sample.options, sample.routes)
+        if original:
+            scenarios = {name: scenarios[name] for name in original.outcomes}
         with suppress(EstimationError):
             state = steady_state(economy, value, panel.ships.mean(axis=0), fitted.exporters.stock)
             outcomes = counterfactuals(economy, state, scenarios, panel.regions, sample.routes)
@@ -61,7 +64,7 @@ def terms(found: Findings) -> dict[tuple[str, str], float]:
     regions = found.sample.panel.regions
     parts = {"matching": _matching(found), "costs": _costs(found), "exporters": _exporters(found)}
     for name, outcome in found.outcomes.items():
-        parts[f"scenario {name}"] = changes = {}
+        changes = parts.setdefault(f"scenario {name}", {})
         for term in ("exports_change", "price_change"):
             changes |= {term: outcome[term][0], **_each(term, regions, outcome[term][1:])}
     return {(part, term): value for part, named in parts.items() for term, value in named.items()}
@@ -84,7 +87,7 @@ def estimates(found: Findings) -> pd.DataFrame:
 
 def _resampled_terms(found: Findings, rng: np.random.Generator) -> dict[tuple[str, str], float]:
     weeks = resample_weeks(len(found.sample.panel.weeks), rng)
-    return terms(find(found.sample.resampled(weeks), found.fit))
+    return terms(find(found.sample.resampled(weeks), found))
 
 
 def _each(term: str, names: list[str], values: Iterable[float]) -> Terms:

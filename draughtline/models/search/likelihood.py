@@ -70,7 +70,7 @@ class Likelihood:
         options = outlook(value, sailing_cost, 1.0, self.problem.passages)
         shares, seen = self._chosen(options) + self.misread, self.choices > 0
         log_likelihood = self.choices[seen] @ np.log(np.maximum(shares[seen], _TINY))
-        return Point(parameters, value, options, shares, log_likelihood)
+        return Point(parameters, value, options, shares, float(log_likelihood))
 
     def derivatives(self, point: Point) -> tuple[Array, Array]:
         """The gradient and the information matrix, by the implicit function theorem."""
@@ -110,7 +110,7 @@ class Likelihood:
             is_identified,
             point.value,
             point.options,
-            float(point.log_likelihood),
+            point.log_likelihood,
             bool(converged),
         )
 

@@ -43,10 +43,11 @@ def load(warehouse: Reader, options: SearchOptions) -> Data:
     regions = names[names.index.isin(_usable_regions(warehouse, counts, options))]
     ships, matches, choices, loaded, unknown_share = _flows(counts, weeks, regions.index)
     wind = _wind(warehouse, weeks, regions.index)
-    fixtures = _fixtures(warehouse, weeks, regions.index, options)
+    routes = _routes(warehouse, regions.index, options)
+    fixtures = _fixtures(warehouse, weeks, regions.index, routes, options)
     panel = Panel(list(regions), weeks, ships, matches, choices, loaded, wind, fixtures)
     left_out = tuple(names.drop(regions.index))
-    return Data(panel, _routes(warehouse, regions.index, options), left_out, unknown_share)
+    return Data(panel, routes, left_out, unknown_share)
 
 
 def _region_names(warehouse: Reader) -> pd.Series:
@@ -118,11 +119,18 @@ def _distances(warehouse: Reader, regions: pd.Index) -> dict[str, Array]:
 
 
 def _routes(warehouse: Reader, regions: pd.Index, options: SearchOptions) -> Routes:
+    """Voyages are timed at their pair's median pace, since a missed call adds weeks to one."""
     flows = warehouse.query(
-        f"""SELECT origin_region_id, destination_region_id,
-                sum(legs) AS legs, sum(legs * duration_weeks) AS weeks
-            FROM region_flows_by_size
-            WHERE origin_region_id <> destination_region_id AND {_OF_CLASS} GROUP BY ALL""",
+        f"""SELECT origin.region_id AS origin_region_id,
+                arrival.region_id AS destination_region_id, count(*) AS legs,
+                sum(round(sea.distance_nm)) * median(duration_h / sea.distance_nm) / 168 AS weeks
+            FROM voyages JOIN vessels USING (vessel_id)
+            JOIN sea_distances AS sea USING (origin_port_id, destination_port_id)
+            JOIN port_regions AS origin ON origin.port_id = origin_port_id
+            JOIN port_regions AS arrival ON arrival.port_id = destination_port_id
+            WHERE scenario = 'baseline' AND sea.distance_nm > 0 AND {_OF_CLASS}
+                AND origin.region_id <> arrival.region_id AND (trips = 1 OR load_state = 'loaded')
+            GROUP BY ALL""",
         [options.size_class],
     )
     legs, weeks = (np.nan_to_num(_by_pair(flows, name, regions)) for name in ("legs", "weeks"))
@@ -155,21 +163,25 @@ def _wind(warehouse: Reader, weeks: pd.Index, regions: pd.Index) -> list[pd.Data
 
 
 def _fixtures(
-    warehouse: Reader, weeks: pd.Index, regions: pd.Index, options: SearchOptions
+    warehouse: Reader, weeks: pd.Index, regions: pd.Index, routes: Routes, options: SearchOptions
 ) -> pd.DataFrame:
+    """Hire by the day is paid, with fuel, for the pair's sailing time."""
     rows = warehouse.query(
-        f"""SELECT fixture_id, date_trunc('week', departed_at) AS week_start,
-                origin_region_id, destination_region_id,
-                trip_price_usd + if(rate_unit = 'day', ? * duration_days / 7, 0) AS price
+        f"""SELECT fixture_id, date_trunc('week', departed_at) AS week_start, origin_region_id,
+                destination_region_id, rate_unit, rate_usd, trip_price_usd
             FROM fixtures
             WHERE trip_price_usd > 0 AND origin_region_id <> destination_region_id AND {_OF_CLASS}
             ORDER BY fixture_id""",
-        [options.fuel_cost_usd, options.size_class],
+        [options.size_class],
     ).set_index("fixture_id")
     origin, destination = _places(rows, regions, "origin_region_id", "destination_region_id")
     week = weeks.get_indexer(pd.Index(rows["week_start"]))
-    placed = rows[["price"]].assign(week=week, origin=origin, destination=destination)
-    return placed[(placed >= 0).all(axis=1)]
+    hire = (7 * rows["rate_usd"] + options.fuel_cost_usd) * routes.sailing_weeks[
+        origin, destination
+    ]
+    price = hire.where(rows["rate_unit"] == "day", rows["trip_price_usd"])
+    placed = price.to_frame("price").assign(week=week, origin=origin, destination=destination)
+    return placed[(placed >= 0).all(axis=1) & np.isfinite(price)]
 
 
 def day_rates(warehouse: Reader, options: SearchOptions) -> pd.DataFrame:

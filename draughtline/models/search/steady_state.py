@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse.csgraph import connected_components
 
 from draughtline.errors import EstimationError
 from draughtline.models.search.bargaining import Bargain
@@ -51,7 +53,7 @@ class Economy:
         return Passages.of(self.sailing_weeks, self.discount)
 
     @cached_property
-    def trades(self) -> Array:
+    def trades(self) -> NDArray[np.bool_]:
         return np.isfinite(self.export_cost) & self.passages.is_open
 
 
@@ -96,6 +98,11 @@ def steady_state(economy: Economy, value: Array, ships: Array, exporters: Array)
     The paper's damped iteration is followed by implicit steps. They lengthen while the linear
     model behind them holds, and so end as Newton's method.
     """
+    if connected_components(economy.passages.is_open)[0] > 1:
+        raise EstimationError(
+            "Some regions are cut off from the rest, so any split of the fleet is a steady state",
+            "Leave a way by sea open.",
+        )
     stocks = np.log(np.maximum([ships, exporters], 1e-6))
     unknowns = np.concatenate([value / economy.shock_scale, *stocks])
     identity = np.eye(len(unknowns))

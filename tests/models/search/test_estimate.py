@@ -129,6 +129,14 @@ def test_too_few_potential_exporters_are_refused(data, options):
         estimate_panel(data, options.model_copy(update={"potential_exporters": {"Region 2": 3}}))
 
 
+def test_a_group_that_never_ballasts_joins_the_fuel_group(data, options, geography):
+    choices, india = data.panel.choices.copy(), geography.groups.index("India")
+    choices[:, india] *= np.eye(15)[india]
+    result = estimate_panel(with_panel(data, choices=choices), options)
+    assert any("India with Atlantic America" in line for line in result.warnings)
+    assert found(result, "costs").notna().sum() == 15 + 6 + 1
+
+
 def test_default_groups_are_neighbours_whose_mean_cost_is_fuel(data):
     result = estimate_panel(data, SearchOptions(bootstrap_draws=0, fuel_cost_usd=50_000))
     groups = result.tables["regions"]["sailing_group"]
@@ -141,7 +149,11 @@ def test_bootstrap_is_the_same_in_parallel(data, options):
     runs = []
     for scheduler in ("synchronous", "threads"):
         with dask.config.set(scheduler=scheduler):
-            runs.append(estimate_panel(data, options.model_copy(update={"bootstrap_draws": 6})))
+            runs.append(
+                estimate_panel(
+                    data, options.model_copy(update={"bootstrap_draws": 6, "scenarios": {}})
+                )
+            )
     pd.testing.assert_frame_equal(runs[0].estimates, runs[1].estimates)
     assert runs[0].estimates["std_error"].notna().all()
 

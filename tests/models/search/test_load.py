@@ -34,19 +34,22 @@ def usual_tables():
     miles = [("baseline", 3, 7, 2000), ("baseline", 3, 8, 4000), ("baseline", 7, 8, 3000)]
     miles += [("shut", 3, 7, 3000), ("shut", 3, 8, 4000), ("shut", 7, 8, None)]
     miles += [(scenario, b, a, nm) for scenario, a, b, nm in miles]
+    way = pd.DataFrame({"origin_port_id": ["n"], "destination_port_id": ["s"]})
+    hours = pd.DataFrame({"duration_h": [160, 168, 900]})  # the last hides a call
     return {
         "warehouse_info": pd.DataFrame({"format_version": [FORMAT_VERSION], "store": "."}),
         "regions": pd.DataFrame(REGIONS.items(), columns=["region_id", "name"]),
         "market_weeks": pd.DataFrame({"week_start": WEEKS, "is_censored": WEEKS[0] == WEEKS}),
         "ship_weeks": states.merge(WEEKS.to_frame(name="week_start"), how="cross"),
         "region_distances": pd.DataFrame(miles, columns=["scenario", *PAIR, "distance_nm"]),
-        "region_flows_by_size": pd.DataFrame(
-            [(3, 7, 30, 1.0), (3, 3, 99, 0.1)], columns=[*PAIR, "legs", "duration_weeks"]
-        ),
+        "vessels": pd.DataFrame({"vessel_id": ["ship"]}),
+        "port_regions": pd.DataFrame({"port_id": ["n", "s"], "region_id": [3, 7]}),
+        "sea_distances": way.assign(scenario="baseline", distance_nm=2000),
+        "voyages": way.merge(hours, how="cross").assign(vessel_id="ship", trips=1),
         "fixtures": pd.DataFrame(
             [(1, 3, 7, "day"), (2, 3, 7, "tonne"), (3, 3, 3, "day"), (4, 9, 3, "day")],
             columns=["fixture_id", *PAIR, "rate_unit"],
-        ).assign(trip_price_usd=1e5, duration_days=14, departed_at=WEEKS[2] + pd.Timedelta("50h")),
+        ).assign(trip_price_usd=1e5, rate_usd=5000, departed_at=WEEKS[2] + pd.Timedelta("50h")),
     }
 
 
@@ -55,10 +58,13 @@ def warehouse(tmp_path):
     def build(**changes):
         given = usual_tables() | changes
         with duckdb.connect(tmp_path / "warehouse.duckdb") as connection:
-            for name, table in TABLES.items():
+            connection.begin()
+            for name in [*given, "weather_shocks", "ports"]:
+                table = TABLES[name]
                 connection.execute(f'CREATE TABLE "{name}" AS {no_rows(table)}')
                 if name in given:
                     fill(connection, table, given[name])
+            connection.commit()
         return Reader(tmp_path / "warehouse.duckdb")
 
     return build
@@ -79,7 +85,7 @@ def test_tables_become_arrays(warehouse):
     # The ship that leaves in an unknown way is three quarters loaded, like the others.
     assert panel.matches[0].tolist() == [3.75, 0, 0]
     assert panel.choices[0].tolist() == [[1, 0, 1.25], [1, 1, 0], [0, 0, 1]]
-    assert panel.fixtures["price"].to_dict() == {1: 100_000 + 2 * 69_100, 2: 100_000}
+    assert panel.fixtures["price"].to_dict() == pytest.approx({1: 35_000 + 69_100, 2: 100_000})
     assert panel.fixtures["week"].tolist() == [1, 1]
     np.testing.assert_allclose(data.routes.sailing_weeks, [[0, 1, 2], [1, 0, 1.5], [2, 1.5, 0]])
     assert data.routes.detours["shut"][1].tolist() == [1.5, 1, np.inf]
@@ -98,7 +104,7 @@ def test_a_market_that_never_varies_is_explained(warehouse):
         ("market_weeks", "week_start < '2024-02-01'", EstimationError, "4 full weeks"),
         ("ship_weeks", "region_id == 3", EstimationError, "Fewer than two regions"),
         ("ship_weeks", "state != 'ballasts'", EstimationError, "No ship sails in ballast"),
-        ("region_flows_by_size", "legs > 50", EstimationError, "No ship sails from one region"),
+        ("voyages", "trips > 1", EstimationError, "No ship sails from one region"),
     ],
 )
 def test_too_little_data_says_what_is_missing(warehouse, table, keep, error, words):

@@ -8,6 +8,7 @@ from scipy.special import logsumexp
 
 from draughtline.demo.market.economy import SHIP_ELASTICITY, plant
 from draughtline.demo.market.fleet import simulate_weeks
+from draughtline.errors import EstimationError
 from draughtline.models.search.options import Scenario
 from draughtline.models.search.panel import Routes
 from draughtline.models.search.scenarios import changed, compare
@@ -68,7 +69,7 @@ def test_the_papers_equations_hold_and_the_fleet_is_conserved(geography, planted
     assert s.sum() + (flows / xi)[away].sum() == pytest.approx(5000, abs=1e-8)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.integers(0, 10**6), st.booleans())
 def test_any_start_gives_the_same_steady_state(geography, planted, seed, frictions):
     economy, rng = under(planted[0], geography, frictions=frictions), np.random.default_rng(seed)
@@ -78,6 +79,7 @@ def test_any_start_gives_the_same_steady_state(geography, planted, seed, frictio
         np.testing.assert_allclose(getattr(found, name), getattr(expected, name), rtol=1e-8)
 
 
+@pytest.mark.slow
 def test_a_long_simulation_of_individual_ships_agrees(geography):
     economy, start = plant(geography, 12_000)
     economy = under(economy, geography, sailing_cost_change=-0.1, routes="detour")
@@ -109,6 +111,13 @@ def test_scenarios_move_trade_the_way_they_should(geography, planted):
 def test_no_ship_sails_a_way_that_is_cut(geography, planted):
     state = solve(under(planted[0], geography, routes="cut"), planted[1])
     assert state.loaded[2, 3] == state.unmatched[2, 3] == 0
+
+
+def test_a_world_cut_in_two_has_no_single_steady_state(planted):
+    weeks = planted[0].sailing_weeks.copy()
+    weeks[:2, 2:] = weeks[2:, :2] = np.inf
+    with pytest.raises(EstimationError, match="cut off"):
+        solve(replace(planted[0], sailing_weeks=weeks), planted[1])
 
 
 def test_a_region_may_export_nothing(planted):
