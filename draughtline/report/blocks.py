@@ -41,11 +41,10 @@ class Remarks:
 
 
 @dataclass(frozen=True)
-class Picture:
-    macro: ClassVar = "picture"
-    description: str
-    url: str
-    """A ``data:`` URL."""
+class Gallery:
+    macro: ClassVar = "gallery"
+    pictures: list[tuple[str, str]]
+    """Each one's title and ``data:`` URL."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ class ShipViewer:
     note: str
 
 
-Block = Table | Remarks | Picture | Timeline | ShipViewer
+Block = Table | Remarks | Gallery | Timeline | ShipViewer
 
 
 @dataclass(frozen=True)

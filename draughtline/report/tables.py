@@ -6,7 +6,6 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from draughtline.models.presentation import number
 from draughtline.report.blocks import Cell, Column, Table
 
 Bar = Literal["size", "share", "balance", "interval"]
@@ -70,14 +69,18 @@ def _bar(text: str, start: float, end: float) -> Cell:
 
 def _figures(figures: np.ndarray, heading: str) -> list[str]:
     """A column that was rounded keeps its decimals, so that its digits line up."""
-    known = figures[np.isfinite(figures) & (figures != 0)]
+    known = figures[np.isfinite(figures)]
     decimals = next((d for d in range(3) if np.array_equal(known, known.round(d))), None)
-    if decimals is None or np.any(abs(known) >= 1e15):
-        texts = [number(figure) for figure in figures]
-    else:
-        comma = "" if heading.lower().rpartition(" ")[2] in _CALENDAR_WORDS else ","
-        texts = ["" if np.isnan(f) else f"{f + 0:{comma}.{decimals}f}" for f in figures]
-    return [text.replace("-", "−") for text in texts]
+    comma = "" if heading.lower().rpartition(" ")[2] in _CALENDAR_WORDS else ","
+
+    def written(figure: float) -> str:
+        if 1000 <= abs(figure) < 1e15 and (decimals is None or figure.is_integer()):
+            return f"{figure:{comma}.0f}"
+        if decimals is not None and abs(figure) < 1e15:
+            return f"{figure:{comma}.{decimals}f}"
+        return f"{figure:#.4g}".rstrip(".") if figure else "0"
+
+    return ["" if np.isnan(f) else written(f + 0).replace("-", "−") for f in figures]
 
 
 def _words(values: pd.Series) -> list[str]:

@@ -20,7 +20,7 @@ class FlowLayer {
 
   draw(map) {
     this.size = clamp((map.width / 1300) * Math.sqrt(map.scale / map.homeScale), 0.4, 1.5);
-    this.pixelsPerVoyage = this.size * Math.min(34 / this.widestLane, 13 / this.widestBand);
+    this.pixelsPerVoyage = this.size * Math.min(19 / this.widestLane, 11 / this.widestBand);
     const shown = this.bands.filter((band) => !this.hidden.has(band.load_state));
     const isChosen = (band) => !this.chosen || band.ends.includes(this.chosen);
     this.drawn = [];
@@ -40,11 +40,11 @@ class FlowLayer {
       const line = this.shifted(band.points, band.points.map((point) => map.pixel(point, turn)));
       pen.beginPath();
       for (const [x, y] of line) pen.lineTo(x, y);
-      pen.globalAlpha = opacity * clamp(0.25 + width, 0, 1);
+      pen.globalAlpha = opacity * clamp(0.3 + width / 2, 0, 1);
       pen.strokeStyle = colour(band.load_state);
-      pen.lineWidth = Math.max(0.86 * width, 0.6);
+      pen.lineWidth = Math.max(0.86 * width, 0.7);
       pen.stroke();
-      if (width > 3) drawChevrons(pen, line, width);
+      if (width > 4) drawChevrons(pen, line, width);
       this.drawn.push({ band, line, width });
     }
   }
@@ -54,13 +54,13 @@ class FlowLayer {
     return pixels.map(([x, y], i) => {
       const [from, to] = [pixels[Math.max(i - 3, 0)], pixels[Math.min(i + 3, pixels.length - 1)]];
       const heading = Math.atan2(to[1] - from[1], to[0] - from[0]);
-      const shift = points[i][2] * this.pixelsPerVoyage;
+      const shift = points[i][2] * this.pixelsPerVoyage + 0.8;
       return [x - shift * Math.sin(heading), y + shift * Math.cos(heading), heading];
     });
   }
 
   radius({ exports, imports }) {
-    return Math.max(2.5, 17 * this.size * Math.sqrt((exports + imports) / this.mostCargoes));
+    return Math.max(2.5, 14 * this.size * Math.sqrt((exports + imports) / this.mostCargoes));
   }
 
   drawPlace(map, place) {

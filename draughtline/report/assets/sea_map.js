@@ -50,6 +50,7 @@ class SeaMap {
 
   fit(box) {
     this.home = box;
+    if (!this.canvas.clientWidth) return;
     [this.width, this.height] = [this.canvas.clientWidth, this.canvas.clientHeight];
     const across = (0.88 * this.width) / Math.max(box.east - box.west, 0.2);
     const down = (0.84 * this.height) / Math.max(box.bottom - box.top, 0.2);
@@ -75,6 +76,7 @@ class SeaMap {
 
   draw() {
     const { pen, canvas } = this;
+    if (!this.width) return;
     const room = Math.max(PLANE_EDGE - this.height / 2 / this.scale, 0);
     this.centre[1] = clamp(this.centre[1], -room, room);
     canvas.width = this.width * devicePixelRatio;

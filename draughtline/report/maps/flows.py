@@ -11,7 +11,7 @@ from draughtline.report.maps.lanes import sea_lanes
 from draughtline.report.maps.plane import Floats, packed, project
 from draughtline.warehouse.reader import Reader
 
-_MOST_BANDS = 250
+_MOST_BANDS = 400
 _MOST_PORTS = 60
 _FEWEST_REGIONS = 3
 _SCALE = 1000

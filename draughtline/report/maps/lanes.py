@@ -14,14 +14,23 @@ from draughtline.ingest.land_mask import is_land
 from draughtline.report.maps.plane import Floats, latitude, project, western_edge
 from draughtline.transform.geography.sea.channels import CHANNELS
 from draughtline.transform.geography.sea.globe import densify
+from draughtline.transform.geography.sea.lines import parse_line
 
 _WORLD_COLUMNS = 360
 _REGIONAL_CELLS = 180
 _WIDEST_REGION_DEG = 60
-_CANALS = ("Suez Canal", "Panama Canal", "Bosporus", "Dardanelles")
+_NARROWS = [
+    *(CHANNELS[name] for name in ("Suez Canal", "Panama Canal", "Bosporus", "Dardanelles")),
+    parse_line("51.6 2.4, 51.0 1.5, 50.5 0.7, 50.2 -1.5"),  # Dover
+    parse_line("35.9 -6.5, 36.0 -4.5"),  # Gibraltar
+    parse_line("29.9 32.55, 28.6 33.1, 27.3 34.2"),  # the Gulf of Suez
+    parse_line("14.0 42.6, 12.6 43.3, 12.2 44.5"),  # Bab el Mandeb
+    parse_line("3.2 100.5, 1.2 103.5, 1.4 104.6"),  # Malacca and Singapore
+]
 _ICE_LAT = 66
-_LAND_COST, _SHORE_COST, _ICE_COST = 150, 4, 6
-_SMOOTHING_CELLS = 2.5
+_LAND_COST, _SHORE_COST, _ICE_COST = 60, 1.5, 6
+_ROUNDING_CELLS = 2
+_SWEEPS_CELLS = (5, 12, 30)
 _MOVES = [(down, east) for down, east in product(range(3), range(-2, 3)) if gcd(down, east) == 1]
 
 
@@ -53,11 +62,10 @@ class Grid:
         return self.columns == _WORLD_COLUMNS
 
     def cells_of(self, points: Floats) -> NDArray[np.int64]:
-        """The cells of those points that lie on the grid."""
+        """A point off the grid gets a cell at its edge."""
         column = ((points[:, 0] - self.west) % 360 // self.cell).astype(np.int64)
         row = ((points[:, 1] - self.top) // self.cell).astype(np.int64)
-        inside = (column < self.columns) & (row >= 0) & (row < self.rows)
-        return (row * self.columns + column)[inside]
+        return np.asarray(np.ravel_multi_index((row, column), (self.rows, self.columns), "clip"))
 
     def centres(self, cells: list[int]) -> Floats:
         row, column = np.divmod(cells, self.columns)
@@ -72,7 +80,9 @@ def sea_lanes(places: Floats, pairs: list[tuple[int, int]]) -> tuple[list[Floats
     grid = Grid.around(places)
     cells = grid.cells_of(places)
     sources = sorted({min(pair) for pair in pairs})
-    graph = _graph(_costs(grid), grid.wraps)
+    land = _land_shares(grid)
+    offing = grid.cell * ndimage.distance_transform_edt(land < 0.5)
+    graph = _graph(_costs(grid, land), grid.wraps)
     _, trees = dijkstra(graph, directed=False, indices=cells[sources], return_predecessors=True)
     lanes = []
     for origin, destination in pairs:
@@ -81,22 +91,27 @@ def sea_lanes(places: Floats, pairs: list[tuple[int, int]]) -> tuple[list[Floats
         while before[way[-1]] >= 0:
             way.append(before[way[-1]])
         between = grid.centres(way[1:-1])[:: 1 if other == origin else -1]
-        lanes.append(_smoothed(np.vstack([places[origin], between, places[destination]]), grid))
+        corners = np.vstack([places[origin], between, places[destination]])
+        lanes.append(_smoothed(corners, grid, offing))
     return lanes, grid.cell
 
 
-def _costs(grid: Grid) -> Floats:
-    """Land is dear but open, so that every place is reached. Lines also shun shores and ice."""
+def _land_shares(grid: Grid) -> Floats:
     fine = 4
     lat = latitude(grid.top + (np.arange(grid.rows * fine) + 0.5) * grid.cell / fine)
     lon = grid.west + (np.arange(grid.columns * fine) + 0.5) * grid.cell / fine
-    land = is_land(lat[:, None], lon).reshape(grid.rows, fine, grid.columns, fine).mean((1, 3))
+    return is_land(lat[:, None], lon).reshape(grid.rows, fine, grid.columns, fine).mean((1, 3))
+
+
+def _costs(grid: Grid, land: Floats) -> Floats:
+    """Land is dear but open, so that every place is reached. Lines also shun shores and ice."""
     shore = ndimage.gaussian_filter(land, 2.5, mode=("nearest", "wrap"))
-    for canal in _CANALS:
-        land.flat[grid.cells_of(project(*densify(CHANNELS[canal], 1000).T))] = 0
-    lat = lat[fine // 2 :: fine, None]
-    cost = 1 + _LAND_COST * land**3 + _SHORE_COST * shore + _ICE_COST * (lat > _ICE_LAT)
-    return cost * np.cos(np.radians(lat)) ** 0.4  # part of the way to great circles
+    barrier = land**3
+    for narrows in _NARROWS:
+        barrier.flat[grid.cells_of(project(*densify(narrows, 1000).T))] = 0
+    lat = latitude(grid.top + (np.arange(grid.rows)[:, None] + 0.5) * grid.cell)
+    cost = 1 + _LAND_COST * barrier + _SHORE_COST * shore + _ICE_COST * (lat > _ICE_LAT)
+    return cost * np.cos(np.radians(lat)) ** 0.6  # part of the way to great circles
 
 
 def _graph(cost: Floats, wraps: bool) -> sparse.csr_array:
@@ -120,12 +135,27 @@ def _graph(cost: Floats, wraps: bool) -> sparse.csr_array:
     return sparse.csr_array((np.concatenate(weights), edges), shape=(cost.size, cost.size))
 
 
-def _smoothed(corners: Floats, grid: Grid) -> Floats:
-    """Evenly spaced and rounded off. Mirroring the line about its ends holds them in place."""
+def _smoothed(corners: Floats, grid: Grid, offing: Floats) -> Floats:
+    """Rounded off everywhere, and in ever wider sweeps as far as the distance to land allows."""
     corners[:, 0] = np.unwrap(corners[:, 0], period=360)
-    along = np.append(0, np.hypot(*np.diff(corners, axis=0).T).cumsum())
-    even = np.linspace(0, along[-1], max(3, round(along[-1] / grid.cell) + 1))
-    line = np.column_stack([np.interp(even, along, axis) for axis in corners.T])
-    pad = int(4 * _SMOOTHING_CELLS) + 1
+    line = _blurred(_evenly(corners, grid.cell), _ROUNDING_CELLS)
+    for sweep in _SWEEPS_CELLS:
+        pull = _blurred(line, sweep) - line
+        room = 0.7 * offing.flat[grid.cells_of(line)] + 0.3 * grid.cell
+        allowed = np.minimum(room / np.maximum(np.hypot(*pull.T), 1e-9), 1)
+        allowed = ndimage.gaussian_filter1d(ndimage.minimum_filter1d(allowed, sweep), sweep / 2)
+        line = line + allowed[:, None] * pull
+    return _evenly(line, grid.cell)
+
+
+def _evenly(line: Floats, spacing: float) -> Floats:
+    along = np.append(0, np.hypot(*np.diff(line, axis=0).T).cumsum())
+    even = np.linspace(0, along[-1], max(3, round(along[-1] / spacing) + 1))
+    return np.column_stack([np.interp(even, along, axis) for axis in line.T])
+
+
+def _blurred(line: Floats, points: int) -> Floats:
+    """Mirroring the line about its ends holds them in place."""
+    pad = 4 * points + 1
     mirrored = np.pad(line, ((pad, pad), (0, 0)), mode="reflect", reflect_type="odd")
-    return ndimage.gaussian_filter1d(mirrored, _SMOOTHING_CELLS, axis=0)[pad:-pad]
+    return ndimage.gaussian_filter1d(mirrored, points, axis=0)[pad:-pad]

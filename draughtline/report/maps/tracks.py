@@ -1,5 +1,6 @@
 """Which ships' tracks the report holds, and how they are thinned to fit into it."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +16,8 @@ from draughtline.warehouse.reader import Reader
 MOST_SHIPS = 100
 MOST_STOPS = 120
 """A ship is shown from the start of this many stops before its end."""
-MOST_POINTS = 120_000
+MOST_POINTS = 100_000
+MOST_BYTES = 4_000_000
 MOST_SCANNED_FIXES = 200_000_000
 """Only the latest weeks of a larger store are read, so that the time does not grow with it."""
 
@@ -103,6 +105,8 @@ def ship_tracks(warehouse: Reader) -> Tracks | None:
     records = particulars.astype(object).where(particulars.notna(), None).to_dict("records")
     own = zip(*(_by_ship(part, ids) for part in parts), strict=True)
     tracks = [ship | _history(*rows, points) for ship, rows in zip(records, own, strict=True)]
+    while len(tracks) > 1 and len(json.dumps(tracks, separators=(",", ":"))) > MOST_BYTES:
+        tracks, ships = tracks[::2], ships[::2]
     return Tracks(tracks, _left_out(warehouse, ships, points, first_week))
 
 

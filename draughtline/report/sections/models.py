@@ -9,7 +9,7 @@ import pandas as pd
 
 from draughtline.models.presentation import heading
 from draughtline.models.result import Result
-from draughtline.report.blocks import Cell, Picture, Section, Table, remarks
+from draughtline.report.blocks import Cell, Gallery, Section, Table, remarks
 from draughtline.report.tables import table
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ MODELS = {
     ),
 }
 
-_MOST_CELLS = 1500
+_MOST_CELLS = 1200
 _LARGEST_SVG_BYTES = 120_000
 _HEADINGS = {"ci_low": "95% from", "ci_high": "95% to", "std_error": "Std. error"}
 
@@ -46,15 +46,13 @@ _HEADINGS = {"ci_low": "95% from", "ci_high": "95% to", "std_error": "Std. error
 def model(
     result: Result, planted: pd.DataFrame | None, estimated_at: pd.Timestamp, is_stale: bool
 ) -> Section:
-    stale = ["The warehouse has been refreshed since. Estimate again to use the new tables."]
+    stale = "The warehouse has been refreshed since. Estimate again to use the new tables."
+    notes = [*result.notes, stale] if is_stale else result.notes
     blocks = [
         remarks("warning", "Read before the numbers", result.warnings),
-        remarks("note", f"Estimated on {estimated_at:%Y-%m-%d}", result.notes + stale * is_stale),
+        remarks("note", f"Estimated on {estimated_at:%Y-%m-%d}", notes),
         None if planted is None else _against_planted(result, planted),
-        *(
-            Picture(chart.title, _data_url(figure))
-            for chart, figure in zip(result.charts, result.figures(), strict=True)
-        ),
+        _gallery(result),
         table("Estimates", _headed(result.estimates), most=500),
         *(
             table(
@@ -100,9 +98,17 @@ def _interval(planted: float, estimate: float, low: float, high: float) -> Cell:
         return Cell("not estimated")
     if not np.isfinite([low, high]).all():
         return Cell("no interval")
+    if low == high:
+        return Cell("given")
     misses = np.array([low, high, estimate]) - planted
     start, end, dot = (50 + 46 * misses / (abs(misses).max() or 1)).round(1).tolist()
     return Cell("inside" if low <= planted <= high else "outside", (start, end), dot)
+
+
+def _gallery(result: Result) -> Gallery | None:
+    drawn = zip(result.charts, result.figures(), strict=True)
+    pictures = [(chart.title, _data_url(figure)) for chart, figure in drawn]
+    return Gallery(pictures) if pictures else None
 
 
 def _data_url(figure: "Figure") -> str:
@@ -114,5 +120,5 @@ def _data_url(figure: "Figure") -> str:
         figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
     if image.tell() > _LARGEST_SVG_BYTES:
         kind, image = "png", io.BytesIO()
-        figure.savefig(image, format="png", dpi=160)
+        figure.savefig(image, format="png", dpi=200)
     return f"data:image/{kind};base64,{base64.b64encode(image.getvalue()).decode()}"

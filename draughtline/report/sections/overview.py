@@ -62,17 +62,16 @@ def headlines(warehouse: Reader) -> list[Headline]:
 
 
 def _count(total: float) -> str:
-    for size, letter in ((1e9, "bn"), (1e6, "m")):
+    for size, letter in ((1e9, "B"), (1e6, "M")):
         if total >= size:
-            return f"{total / size:.3g} {letter}"
+            return f"{total / size:,.1f}{letter}"
     return f"{total:,.0f}"
 
 
 def period(warehouse: Reader) -> str | None:
     """When the tracks run, in words."""
-    first, last = warehouse.query("SELECT min(first_seen_at), max(last_seen_at) FROM vessels").iloc[
-        0
-    ]
+    seen = warehouse.query("SELECT min(first_seen_at), max(last_seen_at) FROM vessels")
+    first, last = seen.iloc[0]
     if pd.isna(first):
         return None
     if first.date() == last.date():
@@ -84,15 +83,15 @@ def missing(warehouse: Reader, estimated: list[str]) -> Section:
     """A row for each step that has nothing to work from, and each model not yet estimated."""
     skipped = warehouse.query("FROM builds").set_index("step")["skipped"]
     rows = [
-        (GIVES[step], skipped.get(step, f"Run `draughtline run DIR --step {step}`."))
+        (GIVES[step], skipped.get(step, f"Run: draughtline run DIR --step {step}"))
         for step in STEPS
         if step not in skipped or pd.notna(skipped[step])
     ]
     rows += [
-        (f"The {model} model's tables and figures", f"Run `draughtline estimate DIR {model}`.")
+        (f"The {model} model's tables and figures", f"Run: draughtline estimate DIR {model}")
         for model in MODELS
         if model not in estimated
     ]
-    wants = pd.DataFrame(rows, columns=["To get", "Do this"]).replace("`", "", regex=True)
+    wants = pd.DataFrame(rows, columns=["To get", "Do this"])
     lead = "After adding files, `draughtline run DIR` builds whatever they make possible."
     return Section("missing", "What to add", "What is not here yet", lead, [table("", wants)])

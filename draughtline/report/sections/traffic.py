@@ -1,5 +1,8 @@
 """Who trades with whom: regions, countries, ports and routes."""
 
+import pandas as pd
+import pycountry
+
 from draughtline.report.blocks import Section
 from draughtline.report.tables import table
 from draughtline.warehouse.reader import Reader
@@ -23,9 +26,10 @@ _REGIONS = """
 
 _COUNTRIES = """
     SELECT country_iso3 AS "Country", loaded_departures AS "Loaded out",
-        loaded_arrivals AS "Loaded in", round(exports_t / 1000) AS "Exports, 1,000 t",
-        round(imports_t / 1000) AS "Imports, 1,000 t", imbalance AS "Imbalance"
-    FROM trade_imbalance ORDER BY loaded_departures + loaded_arrivals DESC, 1"""
+        loaded_arrivals AS "Loaded in", round(exports_t / unit_t) AS "Exports, 1,000 t",
+        round(imports_t / unit_t) AS "Imports, 1,000 t", imbalance AS "Imbalance"
+    FROM trade_imbalance, (SELECT if(max(cargo_t) > 0, 1000, NULL) AS unit_t FROM voyages)
+    ORDER BY loaded_departures + loaded_arrivals DESC, 1"""
 
 _REPORTED = """
     WITH latest AS (
@@ -77,13 +81,13 @@ def trade(warehouse: Reader) -> Section:
     )
     countries = table(
         "Countries",
-        warehouse.query(_COUNTRIES),
+        _named(warehouse.query(_COUNTRIES)),
         "Loaded voyages to and from abroad, by the tracked ships only.",
         bars={"Imbalance": "balance"},
     )
     reported = table(
         "Reported trade",
-        warehouse.query(_REPORTED),
+        _named(warehouse.query(_REPORTED)),
         "From `data/trade`: the latest year, in the files' own unit.",
         bars={"Exports": "size", "Imbalance": "balance"},
     )
@@ -94,6 +98,12 @@ def trade(warehouse: Reader) -> Section:
     return Section(
         "trade", "Trade", "Trade and its imbalance", lead, [regions, countries, reported]
     )
+
+
+def _named(rows: pd.DataFrame) -> pd.DataFrame:
+    """Country codes as names. Any other spelling stays."""
+    names = {c.alpha_3: getattr(c, "common_name", c.name) for c in pycountry.countries}
+    return rows.assign(Country=[names.get(code, code) for code in rows["Country"]])
 
 
 def ports(warehouse: Reader) -> Section:
