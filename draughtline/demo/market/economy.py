@@ -139,7 +139,7 @@ def plant(geography: Geography, ships: int) -> tuple[Economy, State]:
     match_rate = (value + geography.port_cost - options.unmatched_value) / markup
 
     moves = ShipProblem(passages, match_rate, cargo_share).moves(options.choice)
-    searching: Array = np.linalg.solve(np.eye(len(weeks)) - moves.T + 1, np.ones(len(weeks)))
+    searching = np.linalg.solve(np.eye(len(weeks)) - moves.T + 1, np.ones(len(weeks))).astype(float)
     searching *= ships / (1 + weeks_at_sea(searching[:, None] * moves, weeks))
     matches = match_rate * searching
     exporters = matches / _EXPORTER_RATE

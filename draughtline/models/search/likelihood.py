@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 
 from draughtline.models.search.ships import Array, Outlook, ShipProblem, outlook
 
-_STEPS = 200
-_HALVINGS = 40
-_LONGEST_STEP = 5.0
-_TOLERANCE = 1e-10
-_FLAT = 1e-13
+_STEPS = 100
+_HALVINGS = 20
+_LONGEST = 5.0
+_TOLERANCE = 1e-8
+_NEGLIGIBLE = 1e-4
+"""A fit has converged if a further step promises less log-likelihood than this."""
+_FLAT = 1e-8
 _TINY = 1e-300
 _UNIDENTIFIED_ERROR = 100.0
 
@@ -94,40 +96,33 @@ class Likelihood:
         """Newton steps on the information matrix, halved until the likelihood rises."""
         parameters = np.ones(sum(self.membership.shape)) if start is None else start
         point = self.at(parameters, np.zeros(len(self.choices)))
-        converged = False
         for _ in range(_STEPS):
             gradient, information = self.derivatives(point)
-            covariance = _inverse(information)
-            step = covariance @ gradient
-            converged = gradient @ step < _TOLERANCE * (1 + abs(point.log_likelihood)) ** 0.5
-            better = None if converged else self._climb(point, step)
+            curvature, directions = np.linalg.eigh(information)
+            # A flat direction gets a huge variance, where a pseudo-inverse would give it none.
+            variance = 1 / np.maximum(curvature, _FLAT)
+            step = directions @ (variance * (gradient @ directions)).clip(-_LONGEST, _LONGEST)
+            promise = gradient @ step
+            better = self._climb(point, step) if promise > _TOLERANCE else None
             if better is None:
                 break
             point = better
-        is_identified = np.sqrt(np.diag(covariance)) < _UNIDENTIFIED_ERROR
+        is_identified = directions**2 @ variance < _UNIDENTIFIED_ERROR**2
         return ChoiceFit(
             point.parameters,
             is_identified,
             point.value,
             point.options,
             point.log_likelihood,
-            bool(converged),
+            bool(promise < _NEGLIGIBLE),
         )
 
     def _chosen(self, options: Outlook) -> Array:
         return (1 - self.misread.sum(axis=1, keepdims=True)) * options.choice
 
     def _climb(self, point: Point, step: Array) -> Point | None:
-        step = step * min(1.0, _LONGEST_STEP / np.abs(step).max())
         for halving in range(_HALVINGS):
             trial = self.at(point.parameters + step / 2**halving, point.value)
             if trial.log_likelihood > point.log_likelihood:
                 return trial
         return None
-
-
-def _inverse(information: Array) -> Array:
-    """A flat direction gets a huge variance, where a pseudo-inverse would give it none."""
-    curvature, directions = np.linalg.eigh(information)
-    floor = _FLAT * max(curvature[-1], 1.0)
-    return (directions / np.maximum(curvature, floor)) @ directions.T

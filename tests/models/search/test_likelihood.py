@@ -73,6 +73,15 @@ def test_cost_of_a_group_that_never_sails_is_not_identified():
     assert np.isnan(sailing[1])
 
 
+def test_two_regions_cannot_identify_three_costs():
+    share = 1 - np.eye(2)
+    problem = ShipProblem(Passages.of(2 * share, BETA), np.array([0.2, 0.5]), share)
+    choices = np.array([[500.0, 100], [20, 300]])
+    fit = Likelihood(problem, choices, np.ones((2, 1)), 0 * share).maximise()
+    assert fit.converged
+    assert np.isnan(fit.identified).all()
+
+
 def test_a_closed_way_is_never_chosen():
     weeks, likelihood = small_problem(3)
     weeks[0, 1], likelihood.choices[0, 1] = np.inf, 0
