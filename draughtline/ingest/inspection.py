@@ -227,9 +227,9 @@ def _grid(inspection: Inspection, options: SourceOptions, kind: Format) -> None:
         from draughtline.ingest.elevation_tiles import open_grid
 
         with open_grid(inspection.file, options) as (lat, lon, _):
-            for name, (first, step, cells) in (("lat", lat), ("lon", lon)):
+            for side, (first, step, cells) in (("lat", lat), ("lon", lon)):
                 last = first + step * (cells - 1)
-                inspection.facts[name] = f"{cells:,} cells, {first:g} to {last:g} degrees"
+                inspection.facts[side] = f"{cells:,} cells, {first:g} to {last:g} degrees"
         return
     from draughtline.ingest.weather_files import open_datasets
 

@@ -67,7 +67,7 @@ def flatten(record: Record, file: str, prefix: str = "", depth: int = 1) -> Reco
     """Nested objects as one, with dotted paths for keys."""
     if depth > limits.JSON_DEPTH:
         raise too_deep(file)
-    flat = {}
+    flat: Record = {}
     for key, value in record.items():
         if type(value) is dict:
             flat |= flatten(value, file, f"{prefix}{key}.", depth + 1)

@@ -79,6 +79,8 @@ def parse_numbers(
     """The cells as numbers, NaN where there is none. Give at once all that share a decimal mark."""
     text = text_cells(cells)
     mark = (options and options.decimal_mark) or shown_decimal_mark(text)
+    if not mark and ambiguous_number(text, ".") and (cell := ambiguous_number(text, ",")):
+        raise ambiguous_number_error(file, cell)
     return to_numbers(text, mark or ".")
 
 

@@ -90,7 +90,7 @@ class Chunk:
         cells = self.columns.get(name)
         if cells is None:
             values = np.full(len(self.lines[rows]), np.nan)
-        elif _is_numeric(cells):
+        elif not isinstance(cells, TextCells) and _is_numeric(cells):
             chosen = cells[rows] if isinstance(rows, slice) else cells.take(rows)
             values = np.array(chosen.cast(pa.float64(), safe=False), np.float64)
         else:
@@ -123,7 +123,7 @@ class Chunk:
         cells = self.columns[name]
         if microseconds >= 1:
             scaled = np.rint(self.numbers(name, ".")[0] * microseconds)
-        elif _is_numeric(cells) and pa.types.is_int64(cells.type):
+        elif not isinstance(cells, TextCells) and pa.types.is_int64(cells.type):
             scaled = np.asarray(cells.fill_null(0)) // 1000
         else:
             return
@@ -148,9 +148,9 @@ class Container(Protocol):
         """The rows of a part, about ``size`` bytes at a time, with a header for each our name."""
 
 
-def _is_numeric(cells: TextCells | pa.Array) -> bool:
+def _is_numeric(cells: pa.Array) -> bool:
     tests = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_null)
-    return not isinstance(cells, TextCells) and any(test(cells.type) for test in tests)
+    return any(test(cells.type) for test in tests)
 
 
 def _scan_numbers(cells: TextCells, mark: str, rows: Rows) -> tuple[NDArray[np.float64], Mask]:

@@ -123,7 +123,8 @@ class _Survey:
             self.date_apart = "observed_on" in self.headers and 2 * clocks.true_count > len(clocks)
         if self.date_apart:
             join_date_and_clock(chunk)
-        self.is_stamped = chunk.filled("stamped_at").any() and not chunk.filled("observed_at").any()
+        stamped, written = (bool(chunk.filled(n).any()) for n in ("stamped_at", "observed_at"))
+        self.is_stamped = stamped and not written
         if not self.times.settled or chunk is self.first:
             self.times.see(chunk.text("observed_at"))
         for name in self.values:
@@ -201,13 +202,13 @@ class _Survey:
         # In millionths of a degree, ships off Europe would pass for ships near the pole.
         on_earth = (lon <= 181 * 600_000).mean() > 0.99 and np.median(lat) < 80 * 600_000
         if _whole(both) and on_earth and np.median(both) > 100_000:
-            return Unit(RAW_ANGLE, "the values are whole numbers, as AIS sends them")
+            return Unit(RAW_ANGLE, "its large whole numbers")
         raise self._ask("lat", f"positions such as {np.median(both):.0f} are not in degrees")
 
     def _speed_unit(self, usual: str | None, so_far: Conventions) -> Unit:
         speeds = self.values["speed_kn"]
         if not _whole(speeds):
-            return Unit("kn", "the values have decimals")
+            return Unit("kn", "its decimals")
         ratio = self._reported_over_sailed(so_far)
         if 0.5 < ratio < 2 or 6 < ratio < 16:
             return Unit("kn" if ratio < 2 else "0.1 kn", "the distances between fixes")
@@ -215,7 +216,7 @@ class _Survey:
             return Unit(usual, "the layout")
         too_fast = float((speeds > _FAST_KN).mean()) if len(speeds) else 0.0
         if too_fast >= 0.5:
-            return Unit("0.1 kn", "the values are whole, and too high for knots")
+            return Unit("0.1 kn", "whole values too high for knots")
         if too_fast > 0.1 and (speeds > _FAST_KN).sum() > 2:
             raise self._ask("speed_kn", "the speeds could be in knots or in tenths of a knot")
         return Unit("kn", "the values")
@@ -243,9 +244,9 @@ class _Survey:
         too_deep = int((draughts > MAX_DRAUGHT_M).sum())
         if too_deep <= 0.05 * len(draughts) or (too_deep <= 2 and len(draughts) > 2 * too_deep):
             return Unit("m", "the values")
-        if _whole(draughts) and (draughts <= 255).mean() > 0.99:  # noqa: SIM102
-            if (draughts > _MAX_DRAUGHT_FT).mean() > 0.1:
-                return Unit("dm", "the values are whole, and too deep for metres or feet")
+        fits_a_byte = _whole(draughts) and (draughts <= 255).mean() > 0.99
+        if fits_a_byte and (draughts > _MAX_DRAUGHT_FT).mean() > 0.1:
+            return Unit("dm", "whole values too deep for metres or feet")
         cause = (
             f"draughts reach {draughts.max():g}, so they may be in decimetres or feet, not metres"
         )

@@ -126,6 +126,7 @@ def _plan_table(member: Member, options: SourceOptions) -> TablePlan:
     warnings = []
     if kind is Format.NMEA:
         layout, headers = layouts.NMEA, dict(layouts.NMEA.columns)
+        options = options.model_copy(update={"units": {}})  # those are for the tables beside it
     else:
         layout = layouts.recognise(container.headers)
         headers = _match(container.headers, layout, options, nested=kind is Format.JSON)

@@ -168,7 +168,7 @@ def scan_numbers(
 ) -> None:
     """Plain decimals. Digits below 2**53 over a power of ten up to 22 round correctly."""
     for row in range(len(starts)):
-        start, end = _trimmed(data, np.int64(starts[row]), np.int64(ends[row]))
+        start, end = _trimmed(data, starts[row], ends[row])
         values[row], fate[row] = np.nan, EMPTY if start == end else OTHER
         if start == end:
             continue
@@ -205,7 +205,7 @@ def scan_times(
     """
     fields, widths = np.zeros(6, np.int64), np.zeros(6, np.int64)
     for row in range(len(starts)):
-        start, end = _trimmed(data, np.int64(starts[row]), np.int64(ends[row]))
+        start, end = _trimmed(data, starts[row], ends[row])
         out[row] = NOT_A_TIME
         count, position = _time_fields(data, start, end, fields, widths)
         if count < 5 or widths[1] > 2 or max(widths[3], widths[4], widths[5]) > 2:

@@ -106,6 +106,11 @@ def test_parts_may_be_interleaved_lost_and_share_a_group(tmp_path):
     assert read.ships["219000002"] == known | {"beam_m": "30"}
 
 
+def test_units_that_are_set_for_tables_do_not_touch_sentences(tmp_path):
+    log = "\n".join(map(tagged, static(219000001, 9.5)))
+    assert read_text(tmp_path, log, units={"draught_m": "dm"}).rows["draught_m"].tolist() == [9.5]
+
+
 def test_class_b_particulars_come_in_two_messages(tmp_path):
     name = encode(type=24, partno=0, mmsi=219000001, shipname="TERN")
     size = encode(type=24, partno=1, mmsi=219000001, ship_type=36, to_bow=9, to_stern=3)
