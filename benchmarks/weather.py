@@ -69,6 +69,8 @@ def measure(label: str, *arguments: str) -> tuple[float, float]:
     wall, cpu = time.perf_counter() - began, usage.ru_utime + usage.ru_stime
     if status:
         sys.exit(messages)
+    if messages.count(": running") > 1:
+        label += " (and other steps)"
     print(f"{label:<40}{wall:7.1f} s{cpu:7.1f} s CPU{usage.ru_maxrss / 1e6:7.2f} GB")
     return wall, cpu
 

@@ -27,6 +27,11 @@ SHIPS = {
 HEADER = "vessel,imo,laycan,delivery,load,discharge,redelivery,rate,quantity"
 
 
+@pytest.fixture(scope="module")
+def fleet():
+    return Histories(dict.fromkeys(SHIPS, ROUND_TRIPS), SHIPS)
+
+
 def match(tmp_path, *lines, ships=SHIPS):
     (tmp_path / "list.csv").write_text("\n".join([HEADER, *lines]))
     calls = dict.fromkeys(ships, ROUND_TRIPS)
@@ -55,8 +60,10 @@ def match(tmp_path, *lines, ships=SHIPS):
         ("Ocean Star II,,3/6 Jan 2021,,,Chile,,,", "places_disagree"),
     ],
 )
-def test_rules(line, expected, tmp_path):
-    (row,) = match(tmp_path, line).itertuples()
+def test_rules(line, expected, fleet, tmp_path):
+    (tmp_path / "list.csv").write_text(f"{HEADER}\n{line}")
+    fleet.given = [tmp_path / "list.csv"]
+    (row,) = fixtures.build(fleet)["fixtures"].itertuples()
     ends = f"{row.origin_port_id} {row.destination_port_id}"
     assert (ends if row.match_status == "matched" else row.match_status) == expected
 
@@ -95,6 +102,7 @@ def tramp(rng):
     return calls
 
 
+@pytest.mark.slow
 def test_simulated_fixtures_find_their_true_voyage(tmp_path):
     rng = np.random.default_rng(5)
     names = ship_names(600, seed=5)

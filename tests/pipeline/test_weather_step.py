@@ -51,6 +51,11 @@ def direct_means(grids, lat, lon, coastal_nm, open_nm):
     return pd.concat(zones).dropna().sort_index()
 
 
+@pytest.fixture(scope="module")
+def plain_means():
+    return direct_means(wind(FORTNIGHT, LAT, LON), -17, 179, **NEAR)
+
+
 def assert_direct(found, expected):
     found = found.set_index(["zone", "week_start"]).sort_index()
     assert list(found.index) == list(expected.index)
@@ -83,10 +88,9 @@ def test_means_across_the_date_line_with_holes_and_uneven_steps_equal_xarrays(tm
     ],
     ids=["signed", "negative", "overlap", "tiles", "by variable", "final", "expver dimension"],
 )
-def test_the_layout_of_the_files_changes_nothing(rewrite, tmp_path):
-    grids = wind(FORTNIGHT, LAT, LON)
-    found = means(tmp_path, *rewrite(grids))
-    assert_direct(found, direct_means(grids, -17, 179, **NEAR))
+def test_the_layout_of_the_files_changes_nothing(rewrite, plain_means, tmp_path):
+    found = means(tmp_path, *rewrite(wind(FORTNIGHT, LAT, LON)))
+    assert_direct(found, plain_means)
     assert (found["coverage_share"] == 1).all()
 
 
@@ -144,12 +148,13 @@ def test_the_real_zip_is_refused_for_its_missing_component(real_data, tmp_path):
         WeatherStep(tmp_path, FIJI).run(real_data / "weather" / "newyork_monthly_zip_named_nc.nc")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "lat", "lon"),
     [
         ("mediterranean_2022-01.nc", 38.3, -0.4),
         ("bay_of_bengal_2025-05.nc", 20.26, 86.68),
-        pytest.param("aegean_hourly_2018.nc", 37.9, 23.6, marks=pytest.mark.slow),
+        ("aegean_hourly_2018.nc", 37.9, 23.6),
         ("adriatic_monthly_1940_2023_expver.nc", 43.6, 13.5),
     ],
 )
