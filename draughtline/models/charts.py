@@ -68,7 +68,7 @@ class Chart:
                 self._panels(figure, rows)
             else:
                 height_in = self._bars(figure.add_subplot(), rows, self._bar_names(rows))
-                figure.set_figheight(max(3.4, 1.1 + height_in))
+                figure.set_figheight(max(2.4, 1.1 + height_in))
             _add_legend(figure)
         return figure
 

@@ -13,7 +13,7 @@ from markupsafe import Markup, escape
 from draughtline import __version__
 from draughtline.errors import DraughtlineError
 from draughtline.pipeline.estimation import stored_results
-from draughtline.report.blocks import Section, ShipViewer
+from draughtline.report.blocks import Section, ShipViewer, remarks
 from draughtline.report.maps.coasts import coasts
 from draughtline.report.maps.flows import flow_map
 from draughtline.report.maps.tracks import Tracks, ship_tracks
@@ -49,7 +49,8 @@ def write_report(
 
 def _render(warehouse: Reader, title: str, planted: pd.DataFrame | None) -> str:
     tracks, flows = ship_tracks(warehouse), flow_map(warehouse)
-    maps = {"coasts": coasts(), "flows": flows, "ships": tracks.ships} if tracks else None
+    has_maps = flows or tracks.ships
+    maps = {"coasts": coasts(), "flows": flows, "ships": tracks.ships} if has_maps else None
     style, script = _asset("report.css"), "\n".join(map(_asset, _SCRIPTS))
     return (
         _templates()
@@ -71,15 +72,14 @@ def _render(warehouse: Reader, title: str, planted: pd.DataFrame | None) -> str:
     )
 
 
-def _sections(
-    warehouse: Reader, tracks: Tracks | None, planted: pd.DataFrame | None
-) -> list[Section]:
+def _sections(warehouse: Reader, tracks: Tracks, planted: pd.DataFrame | None) -> list[Section]:
     results = stored_results(warehouse)
     estimations = warehouse.query(f"""
         SELECT model, estimated_at, coalesce(run_id < (SELECT max(run_id) {_PUBLISHED}), false)
         FROM estimations""").set_index("model")
     lead = "Check a trip by eye: the hull sits deep when it is loaded, and rides high in ballast."
-    viewer = ShipViewer(tracks.left_out) if tracks else None
+    unread = remarks("missing", "No tracks", [tracks.left_out] if tracks.left_out else [])
+    viewer = ShipViewer(tracks.left_out) if tracks.ships else unread
     every = [
         traffic.trade(warehouse),
         traffic.ports(warehouse),

@@ -3,6 +3,9 @@
 import shutil
 
 import pytest
+
+pytest.importorskip("selenium")
+
 from selenium.common.exceptions import NoAlertPresentException
 from selenium.webdriver import ActionChains
 from selenium.webdriver.support.select import Select

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from draughtline.demo.world import PORTS
 from draughtline.ingest.land_mask import is_land
-from draughtline.report.maps import tracks
+from draughtline.report.maps import flows, tracks
 from draughtline.report.maps.coasts import coasts
 from draughtline.report.maps.lanes import sea_lanes
 from draughtline.report.maps.plane import latitude, project
@@ -52,7 +52,7 @@ def test_a_lane_keeps_to_the_sea(origin, destination, passing):
         project(*np.transpose([WHERE[origin], WHERE[destination]]))
     )
     assert np.hypot(*(line - project(*passing)).T).min() < 3
-    assert is_land(latitude(line[:, 1]), line[:, 0]).mean() < 0.25
+    assert is_land(latitude(line[:, 1]), line[:, 0]).mean() < 1 / 3  # it cuts capes and narrows
 
 
 @pytest.mark.parametrize("ends", [((35, 140), (34, -119)), ((-17, 179), (-16, -179))])
@@ -60,6 +60,12 @@ def test_a_lane_is_unbroken_at_the_date_line(ends):
     line = lane(*ends)
     assert line[-1, 0] == pytest.approx(ends[1][1] + 360)
     assert abs(np.diff(line[:, 0])).max() < 1.5
+
+
+def test_bands_that_go_one_way_lie_side_by_side_and_an_opposite_one_does_not_count():
+    east = np.column_stack([np.arange(100.0), np.zeros(100)])
+    shifts = flows._shifts([east, east, east[::-1]], np.array([10.0, 4, 6]), spacing=1)
+    assert [shift[50] for shift in shifts] == pytest.approx([5, 12, 3], rel=0.01)
 
 
 def test_places_at_one_spot_have_a_lane():

@@ -1,5 +1,6 @@
 import base64
 import re
+import shutil
 
 import lxml.etree
 import pandas as pd
@@ -79,6 +80,13 @@ def test_only_a_simulation_is_called_one_and_shows_planted_values(fleet, fleet_r
 
 def test_the_same_warehouse_gives_the_same_file(fleet, fleet_report, tmp_path):
     assert fleet.report(tmp_path / "again.html").read_bytes() == fleet_report.read_bytes()
+
+
+def test_a_warehouse_without_its_store_lacks_only_the_tracks(fleet, tmp_path):
+    shutil.copy(fleet.path / "warehouse.duckdb", tmp_path)
+    page = Page(new_project(tmp_path).report())
+    assert page.maps["flows"] and not page.maps["ships"]
+    assert "The fixes cannot be read" in page.text("//section[@id = 'ships']")
 
 
 def test_an_empty_project_says_what_to_add(empty_report):

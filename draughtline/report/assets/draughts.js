@@ -24,7 +24,9 @@ class DraughtChart {
       const moment = { start: secondAt(event), end: secondAt(event) };
       onPick(this.track.trips.find((trip) => overlaps(trip, moment)));
     };
-    new ResizeObserver(() => this.track && this.show(this.track, this.period)).observe(svg.parentNode);
+    new ResizeObserver(() => this.track && this.show(this.track, this.period)).observe(
+      svg.parentNode,
+    );
   }
 
   x(second) {
@@ -56,7 +58,11 @@ class DraughtChart {
     const hatching = { id: "hatching", width: 6, height: 6, patternUnits: "userSpaceOnUse" };
     const middle = { x: width / 2, y: this.floor / 2, "text-anchor": "middle" };
     this.svg.replaceChildren(
-      shape("pattern", { ...hatching, patternTransform: "rotate(45)" }, shape("path", { d: "M3 0v6" })),
+      shape(
+        "pattern",
+        { ...hatching, patternTransform: "rotate(45)" },
+        shape("path", { d: "M3 0v6" }),
+      ),
       ...this.periods(track.trips, MARGIN.top, this.floor - MARGIN.top),
       ...this.periods(track.stops, this.floor + 4, 7),
       ...this.dates(),
@@ -68,16 +74,19 @@ class DraughtChart {
   }
 
   periods(periods, y, height) {
-    return periods.filter((period) => overlaps(period, this.period)).map(({ start, end, state }) => {
-      const width = Math.max(this.x(end) - this.x(start), 1);
-      return shape("rect", { class: state ?? "stop", x: this.x(start), width, y, height });
-    });
+    return periods
+      .filter((period) => overlaps(period, this.period))
+      .map(({ start, end, state }) => {
+        const width = Math.max(this.x(end) - this.x(start), 1);
+        return shape("rect", { class: state ?? "stop", x: this.x(start), width, y, height });
+      });
   }
 
   /** A reported draught holds until the next report. */
   curve(reported) {
     const steps = reported.map(({ second, draught }, i) =>
-      (i ? `H${this.x(second)}V${this.y(draught)}` : `M${this.x(second)} ${this.y(draught)}h0`));
+      i ? `H${this.x(second)}V${this.y(draught)}` : `M${this.x(second)} ${this.y(draught)}h0`,
+    );
     return shape("path", { class: "curve", d: steps.join("") });
   }
 
@@ -100,7 +109,11 @@ class DraughtChart {
     return Array.from({ length: spaces + 1 }, (_, i) => {
       const second = start + (i / spaces) * (end - start);
       const anchor = i === 0 ? "start" : i === spaces ? "end" : "middle";
-      return shape("text", { x: this.x(second), y: this.floor + 28, "text-anchor": anchor }, words(second));
+      return shape(
+        "text",
+        { x: this.x(second), y: this.floor + 28, "text-anchor": anchor },
+        words(second),
+      );
     });
   }
 }

@@ -1,4 +1,4 @@
-// The map at the top: bands of voyages between places, or the fleet's tracks while there are none.
+// The map at the top: bands of voyages between places, or the fleet's tracks while those are few.
 
 const STATE_WORDS = { loaded: "loaded", ballast: "in ballast", unknown: "of unknown load" };
 
@@ -10,8 +10,9 @@ class FlowLayer {
       const ends = [this.places[band.origin], this.places[band.destination]];
       return { ...band, points, ends, box: boundsOf(points) };
     });
-    const reaches = this.bands.map((band) =>
-      Math.max(...band.points.map((point) => point[2])) + band.voyages / 2);
+    const reaches = this.bands.map(
+      (band) => Math.max(...band.points.map((point) => point[2])) + band.voyages / 2,
+    );
     this.widestLane = Math.max(...reaches);
     this.widestBand = Math.max(...bands.map((band) => band.voyages));
     this.mostCargoes = Math.max(1, places[0].exports + places[0].imports);
@@ -29,7 +30,9 @@ class FlowLayer {
     for (const band of shown.filter(isChosen).reverse()) this.drawBand(map, band, 0.92);
     map.pen.globalAlpha = 1;
     for (const place of this.places) this.drawPlace(map, place);
-    for (const place of this.places) map.label(place.name, map.pixel(place.point), this.radius(place));
+    // A small map has room to name only the busiest places.
+    const named = this.places.slice(0, Math.ceil(5 * map.scale ** 2));
+    for (const place of named) map.label(place.name, map.pixel(place.point), this.radius(place));
     this.showScale();
   }
 
@@ -37,12 +40,15 @@ class FlowLayer {
     const { pen } = map;
     const width = band.voyages * this.pixelsPerVoyage;
     for (const turn of map.turns(band.box)) {
-      const line = this.shifted(band.points, band.points.map((point) => map.pixel(point, turn)));
+      const line = this.shifted(
+        band.points,
+        band.points.map((point) => map.pixel(point, turn)),
+      );
       pen.beginPath();
       for (const [x, y] of line) pen.lineTo(x, y);
-      pen.globalAlpha = opacity * clamp(0.3 + width / 2, 0, 1);
+      pen.globalAlpha = opacity * clamp(0.3 + width / 2 / this.size, 0, 1);
       pen.strokeStyle = colour(band.load_state);
-      pen.lineWidth = Math.max(0.86 * width, 0.7);
+      pen.lineWidth = Math.max(0.86 * width, 0.7 * Math.min(this.size + 0.2, 1));
       pen.stroke();
       if (width > 4) drawChevrons(pen, line, width);
       this.drawn.push({ band, line, width });
@@ -96,8 +102,11 @@ class FlowLayer {
     }
     const away = ({ line, width }) => Math.min(...line.map((at) => apart(at, pixel))) - width / 2;
     const band = nearest(this.drawn, away, 6)?.band;
-    return band && `${band.ends[0].name} → ${band.ends[1].name}\n` +
-      `${plural(band.voyages, "voyage")} ${STATE_WORDS[band.load_state]}`;
+    return (
+      band &&
+      `${band.ends[0].name} → ${band.ends[1].name}\n` +
+        `${plural(band.voyages, "voyage")} ${STATE_WORDS[band.load_state]}`
+    );
   }
 
   choose(map, pixel) {
@@ -113,7 +122,9 @@ function drawChevrons(pen, line, width) {
   for (let i = Math.floor(line.length / 2) % every; i < line.length; i += every) {
     if (i < 6 || i > line.length - 7) continue;
     const [x, y, heading] = line[i];
-    const [ahead, aside] = [Math.cos(heading), Math.sin(heading)].map((part) => 0.43 * width * part);
+    const [ahead, aside] = [Math.cos(heading), Math.sin(heading)].map(
+      (part) => 0.43 * width * part,
+    );
     pen.moveTo(x - ahead - aside, y - aside + ahead);
     pen.lineTo(x, y);
     pen.lineTo(x - ahead + aside, y - aside - ahead);
@@ -147,7 +158,7 @@ function showFleet() {
   const layer = {
     draw(map) {
       for (const track of tracks) track.draw(map, track.span, 1.3);
-      for (const track of tracks) map.disc(end(map, track), 3, "ballast", "sea");
+      for (const track of tracks) map.disc(end(map, track), 3, "foam", "sea");
     },
     describe: (map, pixel) => nearest(tracks, (track) => apart(end(map, track), pixel), 10)?.title,
   };

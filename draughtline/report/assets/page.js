@@ -32,7 +32,8 @@ function markCurrentSection() {
   if (current?.hasAttribute("aria-current")) return;
   for (const link of links) link.removeAttribute("aria-current");
   current?.setAttribute("aria-current", "true");
-  if (current) strip.scrollLeft = current.offsetLeft - (strip.clientWidth - current.clientWidth) / 2;
+  if (current)
+    strip.scrollLeft = current.offsetLeft - (strip.clientWidth - current.clientWidth) / 2;
 }
 
 addEventListener("scroll", markCurrentSection, { passive: true });

@@ -23,7 +23,8 @@ function boundsAround(points) {
   for (let i = 1; i < xs.length; i++) {
     if (xs[i] - xs[i - 1] > widestGap) [west, widestGap] = [xs[i], xs[i] - xs[i - 1]];
   }
-  const across = widestGap < 20 ? { west: -168, east: 192 } : { west, east: west + 360 - widestGap };
+  const across =
+    widestGap < 20 ? { west: -168, east: 192 } : { west, east: west + 360 - widestGap };
   return { ...boundsOf(points), ...across };
 }
 
@@ -145,12 +146,19 @@ class SeaMap {
     pen.font = `500 ${size}px ${THEME.getPropertyValue("--sans")}`;
     const [width, gap] = [pen.measureText(text).width, radius + 4];
     const isFree = ([left, top]) =>
-      left > 0 && top > 0 && left + width < this.width && top + size < this.height &&
-      this.labels.every(([l, t, w, h]) =>
-        left > l + w + 2 || left + width < l - 2 || top > t + h + 1 || top + size < t - 1);
+      left > 0 &&
+      top > 0 &&
+      left + width < this.width &&
+      top + size < this.height &&
+      this.labels.every(
+        ([l, t, w, h]) =>
+          left > l + w + 2 || left + width < l - 2 || top > t + h + 1 || top + size < t - 1,
+      );
     const spot = [
-      [x + gap, y - size / 2], [x - gap - width, y - size / 2],
-      [x - width / 2, y - gap - size], [x - width / 2, y + gap],
+      [x + gap, y - size / 2],
+      [x - gap - width, y - size / 2],
+      [x - width / 2, y - gap - size],
+      [x - width / 2, y + gap],
     ].find(isFree);
     if (!spot) return;
     this.labels.push([...spot, width, size]);
@@ -169,7 +177,9 @@ class SeaMap {
       this.dragged = 0;
     };
     canvas.onpointermove = (event) =>
-      pointers.has(event.pointerId) ? this.drag(event.pointerId, at(event)) : this.explain(at(event));
+      pointers.has(event.pointerId)
+        ? this.drag(event.pointerId, at(event))
+        : this.explain(at(event));
     canvas.onpointerup = canvas.onpointercancel = (event) => pointers.delete(event.pointerId);
     canvas.onmouseleave = () => (this.tip.hidden = true);
     canvas.ondblclick = (event) => this.zoom(2, at(event));

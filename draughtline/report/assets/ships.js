@@ -1,16 +1,29 @@
 // The ship picker: one ship's track on the map, its trips in a list and its draught in a chart.
 
-const STOP_WORDS = { berth: "At a berth", anchorage: "At anchor", passage: "Waiting", sea: "Stopped at sea" };
+const STOP_WORDS = {
+  berth: "At a berth",
+  anchorage: "At anchor",
+  passage: "Waiting",
+  sea: "Stopped at sea",
+};
+
+const tripsBy = (ship, evidence) => ship.trips.filter((trip) => trip[5] === evidence).length;
 
 class ShipViewer {
   constructor(ships) {
     this.ships = ships;
     this.map = new SeaMap(byId("ship-map"), this);
-    this.chart = new DraughtChart(byId("ship-draught"), (fix) => this.point(fix), (trip) => this.focus(trip));
+    this.chart = new DraughtChart(
+      byId("ship-draught"),
+      (fix) => this.point(fix),
+      (trip) => this.focus(trip),
+    );
     this.picker = byId("ship-picker");
     const options = ships.map((ship, index) => new Option(shipTitle(ship), index));
     this.picker.append(...options.sort((a, b) => ALPHABET.compare(a.text, b.text)));
-    this.picker.value = Math.floor(ships.filter((ship) => ship.trips.length).length / 2);
+    // Begin with a ship whose draught is easy to read: one that reports it at sea.
+    const clarity = (ship) => tripsBy(ship, "draught_at_sea") / (ship.trips.length + 10);
+    this.picker.value = ships.indexOf(nearest(ships, (ship) => -clarity(ship), Infinity));
     this.picker.onchange = () => this.show();
     byId("previous-ship").onclick = () => this.step(-1);
     byId("next-ship").onclick = () => this.step(1);
@@ -18,7 +31,8 @@ class ShipViewer {
   }
 
   step(by) {
-    this.picker.selectedIndex = (this.picker.selectedIndex + by + this.ships.length) % this.ships.length;
+    this.picker.selectedIndex =
+      (this.picker.selectedIndex + by + this.ships.length) % this.ships.length;
     this.show();
   }
 
@@ -32,7 +46,11 @@ class ShipViewer {
       ship.deadweight_t && `${count(Math.round(ship.deadweight_t))} t deadweight`,
       `${plural(trips.length, "trip")} and ${plural(stops.length, "stop")}` +
         (ship.is_cut ? ` since ${dayOf(span.start)}` : ""),
-    ].filter(Boolean).join(" · ");
+    ]
+      .filter(Boolean)
+      .join(" · ");
+
+    byId("ship-is-late").hidden = 2 * tripsBy(ship, "draught_on_arrival") <= trips.length;
 
     const entry = (trip, title, details) => {
       const properties = { className: trip?.state ?? "", onclick: () => this.focus(trip) };
@@ -40,8 +58,13 @@ class ShipViewer {
     };
     this.entries = new Map([
       entry(undefined, "Whole track", `${minuteOf(span.start)} to ${minuteOf(span.end)}`),
-      ...trips.map((trip) => entry(trip, `${trip.origin} → ${trip.destination}`,
-        `${dayOf(trip.start)} · ${trip.state} · ${lasting(trip)} · ${count(trip.miles)} nm`)),
+      ...trips.map((trip) =>
+        entry(
+          trip,
+          `${trip.origin} → ${trip.destination}`,
+          `${dayOf(trip.start)} · ${trip.state} · ${lasting(trip)} · ${count(trip.miles)} nm`,
+        ),
+      ),
     ]);
     const items = [...this.entries.values()].map((button) => element("li", {}, button));
     byId("ship-trips").replaceChildren(...items);
@@ -83,7 +106,7 @@ class ShipViewer {
     map.pen.globalAlpha = 1;
     if (!isWhole) track.draw(map, period, 2.4);
     this.stops = track.stops.filter((stop) => overlaps(stop, period));
-    if (!this.stops.length) map.disc(map.pixel(track.fixes.at(-1).point), 2, "unknown", "unknown");
+    if (!this.stops.length) map.disc(map.pixel(track.fixes.at(-1).point), 3, "unknown", "sea");
     const berths = this.stops.filter((stop) => stop.kind === "berth");
     for (const stop of this.stops) map.disc(map.pixel(stop.point), 3, "sea", "foam");
     for (const stop of berths) map.disc(map.pixel(stop.point), 4, "foam", "sea");
@@ -96,9 +119,12 @@ class ShipViewer {
 
   describe(map, pixel) {
     const stop = nearest(this.stops, (stop) => apart(map.pixel(stop.point), pixel), 10);
-    return stop && `${[STOP_WORDS[stop.kind], stop.place].filter(Boolean).join(", ")}\n` +
-      `${lasting(stop)} from ${minuteOf(stop.start)}`;
+    return (
+      stop &&
+      `${[STOP_WORDS[stop.kind], stop.place].filter(Boolean).join(", ")}\n` +
+        `${lasting(stop)} from ${minuteOf(stop.start)}`
+    );
   }
 }
 
-if (MAPS) new ShipViewer(MAPS.ships);
+if (MAPS?.ships.length) new ShipViewer(MAPS.ships);

@@ -19,18 +19,37 @@ class Track {
     const gaps = new Set(ship.gaps);
     this.ship = ship;
     this.title = shipTitle(ship);
-    this.fixes = unpack(ship.line, 2, ship.scale).map((point, i) => (
-      { point, second: seconds[i][0], draught: draughts[i][0], beforeGap: gaps.has(i) }));
-    this.stops = ship.stops.map(([start, end, kind, place, ...point]) => (
-      { start, end, kind, place, point }));
-    this.trips = ship.trips.map(([start, end, origin, destination, state, evidence, miles]) => (
-      { start, end, origin, destination, state, evidence, miles }));
+    this.fixes = unpack(ship.line, 2, ship.scale).map((point, i) => ({
+      point,
+      second: seconds[i][0],
+      draught: draughts[i][0],
+      beforeGap: gaps.has(i),
+    }));
+    this.stops = ship.stops.map(([start, end, kind, place, ...point]) => ({
+      start,
+      end,
+      kind,
+      place,
+      point,
+    }));
+    this.trips = ship.trips.map(([start, end, origin, destination, state, evidence, miles]) => ({
+      start,
+      end,
+      origin,
+      destination,
+      state,
+      evidence,
+      miles,
+    }));
     this.span = { start: this.fixes[0].second, end: this.fixes.at(-1).second };
   }
 
   /** The fixes in a period, and one more on either side. */
   within({ start, end }) {
-    const first = Math.max(this.fixes.findLastIndex((fix) => fix.second <= start), 0);
+    const first = Math.max(
+      this.fixes.findLastIndex((fix) => fix.second <= start),
+      0,
+    );
     const last = this.fixes.findIndex((fix) => fix.second >= end);
     return this.fixes.slice(first, last < 0 ? undefined : last + 1);
   }

@@ -1,5 +1,6 @@
 """The flow map: voyages between regions as bands, laid side by side where they share a lane."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,12 @@ from draughtline.warehouse.reader import Reader
 _MOST_BANDS = 400
 _MOST_PORTS = 60
 _FEWEST_REGIONS = 3
+_FEWEST_VOYAGES_A_SHIP = 0.25
+"""With fewer, as in an hour of AIS, the tracks themselves say more."""
 _SCALE = 1000
 _LANE_WIDTH_CELLS = 2.5
 
+_TOTALS = "SELECT (SELECT count(*) FROM vessels), (SELECT count(*) FROM voyages)"
 _REGIONS = """
     SELECT port_id, region_id::VARCHAR AS place, name, lat, lon
     FROM port_regions JOIN regions USING (region_id)"""
@@ -26,7 +30,7 @@ _BUSIEST_PORTS = f"""
 
 
 def flow_map(warehouse: Reader) -> dict[str, Any] | None:
-    """Places and bands; None while no voyage joins two places. Ports stand in for regions."""
+    """Places and bands; None while few voyages join two places. Ports stand in for regions."""
     by_region = len(warehouse.query("FROM regions")) >= _FEWEST_REGIONS
     members = _REGIONS if by_region else _BUSIEST_PORTS
     flows = warehouse.query(f"""
@@ -38,7 +42,8 @@ def flow_map(warehouse: Reader) -> dict[str, Any] | None:
         JOIN members AS destination ON destination.port_id = destination_port_id
         WHERE origin.place <> destination.place
         GROUP BY ALL ORDER BY voyages DESC, origin, destination, load_state""")
-    if flows.empty:
+    ships, voyages = warehouse.query(_TOTALS).iloc[0].tolist()
+    if flows["voyages"].sum() <= _FEWEST_VOYAGES_A_SHIP * ships:
         return None
     places = warehouse.query(f"SELECT DISTINCT place, name, lat, lon FROM ({members}) ORDER BY 1")
     places = _with_cargoes(places.set_index("place"), flows)
@@ -46,7 +51,7 @@ def flow_map(warehouse: Reader) -> dict[str, Any] | None:
     drawn = flows.head(_MOST_BANDS)
     return {
         "between": "regions" if by_region else "ports",
-        "voyages": int(warehouse.query("SELECT count(*) FROM voyages").iloc[0, 0]),
+        "voyages": voyages,
         "joining": int(flows["voyages"].sum()),
         "drawn": int(drawn["voyages"].sum()),
         "scale": _SCALE,
@@ -85,24 +90,22 @@ def _bands(flows: pd.DataFrame, places: pd.Index, points: Floats) -> list[dict[s
     ]
 
 
-def _shifts(lanes: list[Floats], widths: Floats, spacing: float) -> list[Floats]:
+def _shifts(lanes: list[Floats], widths: Floats, spacing: float) -> Iterator[Floats]:
     """How far each point moves to starboard, in voyages, to clear earlier bands going its way."""
-    owner = np.repeat(np.arange(len(lanes)), [len(lane) for lane in lanes])
-    points = np.concatenate(lanes) % 360
-    heading = np.concatenate([np.gradient(lane, axis=0) for lane in lanes])
-    heading /= np.maximum(np.hypot(*heading.T), 1e-12)[:, None]
     reach = _LANE_WIDTH_CELLS * spacing
-    marks = np.arange(0, len(points), 2)  # every other point of a band stands for two
-    near = KDTree(points[marks]).sparse_distance_matrix(
-        KDTree(points), 2 * reach, output_type="ndarray"
-    )
-    near = near[owner[marks[near["i"]]] < owner[near["j"]]]
-    earlier, later = marks[near["i"]], near["j"]
-    alike = np.einsum("ij,ij->i", heading[earlier], heading[later]).clip(0) ** 4
-    overlap = alike * np.exp(-((near["v"] / reach) ** 2)) * 2 / (_LANE_WIDTH_CELLS * np.pi**0.5)
-    taken = np.bincount(later, overlap * widths[owner[earlier]], len(points))
-    shifts = np.split(taken + widths[owner] / 2, np.flatnonzero(np.diff(owner)) + 1)
-    return [gaussian_filter1d(shift, 5) * _taper(len(shift)) for shift in shifts]
+    laid = np.empty((0, 5))  # x, y, heading and width at every third point of the earlier bands
+    for lane, width in zip(lanes, widths, strict=True):
+        points, steps = lane % 360, np.gradient(lane, axis=0)
+        heading = steps / np.maximum(np.hypot(*steps.T), 1e-12)[:, None]
+        earlier = KDTree(laid[:, :2], balanced_tree=False, compact_nodes=False)
+        near = KDTree(points).sparse_distance_matrix(earlier, 2 * reach, output_type="ndarray")
+        alike = np.einsum("ij,ij->i", heading[near["i"]], laid[near["j"], 2:4]).clip(0) ** 4
+        # Over a band that runs along the same line, these weights add up to 1.
+        weights = np.exp(-((near["v"] / reach) ** 2)) * 3 / (_LANE_WIDTH_CELLS * np.pi**0.5)
+        taken = np.bincount(near["i"], alike * weights * laid[near["j"], 4], len(points))
+        yield gaussian_filter1d(taken + width / 2, 5) * _taper(len(points))
+        own = np.column_stack([points, heading, np.full(len(points), width)])
+        laid = np.vstack([laid, own[::3]])
 
 
 def _taper(points: int) -> Floats:

@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from draughtline.errors import WarehouseError
 from draughtline.report.maps.plane import packed, project
 from draughtline.warehouse.reader import Reader
 
@@ -64,7 +65,8 @@ _WITHIN = """
     JOIN (SELECT unnest($1) AS vessel_id, unnest($2) AS since) USING (vessel_id)"""
 _STOPS = f"""
     SELECT vessel_id, epoch(started_at)::BIGINT AS start, epoch(ended_at)::BIGINT AS end, kind,
-        coalesce(name, passage, '') AS place, stops.lat, stops.lon
+        coalesce(name, upper(passage[1]) || replace(passage[2:], '_', ' '), '') AS place,
+        stops.lat, stops.lon
     FROM stops {_WITHIN} LEFT JOIN ports USING (port_id)
     WHERE ended_at >= since ORDER BY vessel_id, stop_number"""
 _TRIPS = f"""
@@ -84,22 +86,23 @@ class Tracks:
     """In words, for the reader."""
 
 
-def ship_tracks(warehouse: Reader) -> Tracks | None:
+def ship_tracks(warehouse: Reader) -> Tracks:
     """Ships spread evenly from the one with most trips to the one with fewest.
 
     Where too few have a trip, those with most fixes fill the list.
     """
     if not warehouse.has_rows("vessels"):
-        return None
+        return Tracks([], "")
     first_week = _first_week(warehouse)
     ships = warehouse.query(_CHOSEN, [first_week, MOST_SHIPS, MOST_STOPS])
     ids, since, until = (list(ships[name]) for name in ("vessel_id", "since", "last_seen_at"))
     points = MOST_POINTS // max(len(ships), 10)
     listed = ", ".join(f"${6 + n}" for n in range(len(ids)))  # a plain IN skips row groups
-    fixes = warehouse.query(
-        _FIXES.format(ships=listed),
-        [ids, since, until, min(since), _SLOTS_PER_POINT * points, *ids],
-    )
+    values = [ids, since, until, min(since), _SLOTS_PER_POINT * points, *ids]
+    try:
+        fixes = warehouse.query(_FIXES.format(ships=listed), values)
+    except WarehouseError as error:  # the warehouse has been copied without its store
+        return Tracks([], f"The fixes cannot be read. {error.cause.splitlines()[0]}")
     parts = [fixes, *(warehouse.query(query, [ids, since]) for query in (_STOPS, _TRIPS))]
     particulars = ships.drop(columns=["since", "last_seen_at"])
     records = particulars.astype(object).where(particulars.notna(), None).to_dict("records")

@@ -10,10 +10,10 @@ from draughtline.warehouse.reader import Reader
 
 _FIRST_STAGE = {
     "region": "Region",
-    "weeks": "Weeks",
-    "instruments": "Instruments",
     "f": "F",
     "p_value": "p-value",
+    "weeks": "Weeks",
+    "instruments": "Instruments",
 }
 
 _WINDS = """
@@ -26,7 +26,7 @@ _WINDS = """
     ORDER BY name"""
 
 _MEASURED = """
-    SELECT name AS "Port", country_iso3 AS "Country", round(suitability, 2) AS "Suitability",
+    SELECT name AS "Port", round(suitability, 2) AS "Suitability", country_iso3 AS "Country",
         deep_cells AS "Deep cells", round(deep_area_km2, 1) AS "Deep area, km²",
         land_supply_share AS "Buildable land"
     FROM port_suitability JOIN ports USING (port_id)
@@ -57,7 +57,7 @@ def weather(warehouse: Reader, results: list[Result]) -> Section:
 def _first_stages(stages: pd.DataFrame) -> list[Block | None]:
     weak = stages["f"] < WEAK_INSTRUMENT_F
     shown = stages[list(_FIRST_STAGE)].round({"f": 1}).rename(columns=_FIRST_STAGE)
-    shown["Strength"] = weak.map({True: "weak", False: "strong"})
+    shown.insert(2, "Strength", weak.map({True: "weak", False: "strong"}))
     warning = f"F is below {WEAK_INSTRUMENT_F:g} in {weak.sum()} of {len(stages)} regions."
     return [
         remarks("warning", "Weak instruments", [warning] if weak.any() else []),

@@ -87,8 +87,13 @@ def _against_planted(result: Result, planted: pd.DataFrame) -> Table | None:
             f" The 95% interval (bar) around the estimate (dot) holds the planted value (line) "
             f"in {judged.count('inside')} of {len(judged)}."
         )
-    shown = _headed(rows.drop(columns=["ci_low", "ci_high"]))
-    shown["Planted value is"] = pd.Series(verdicts, dtype=object)
+    shown = _headed(rows[["term", "planted", "estimate", "std_error"]])
+    shown["Off by, %"] = (100 * (rows["estimate"] / rows["planted"].replace(0, np.nan) - 1)).round(
+        1
+    )
+    if any(cell.text != "no interval" for cell in verdicts):
+        shown["Planted value is"] = pd.Series(verdicts, dtype=object)
+    shown["Specification"] = rows["specification"]
     return table("Planted against estimated", shown, note, bars={"Planted value is": "interval"})
 
 

@@ -92,6 +92,7 @@ def missing(warehouse: Reader, estimated: list[str]) -> Section:
         for model in MODELS
         if model not in estimated
     ]
-    wants = pd.DataFrame(rows, columns=["To get", "Do this"])
+    by_remedy = pd.DataFrame(rows, columns=["To get", "Do this"]).groupby("Do this", sort=False)
+    wants = by_remedy.agg(". ".join).reset_index()
     lead = "After adding files, `draughtline run DIR` builds whatever they make possible."
     return Section("missing", "What to add", "What is not here yet", lead, [table("", wants)])

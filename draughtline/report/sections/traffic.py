@@ -38,9 +38,9 @@ _REPORTED = """
     ), sides AS (
         SELECT year, exporter AS country, value AS sold, 0 AS bought FROM latest
         UNION ALL SELECT year, importer, 0, value FROM latest)
-    SELECT country AS "Country", year AS "Year", sum(sold) AS "Exports", sum(bought) AS "Imports",
+    SELECT country AS "Country", sum(sold) AS "Exports", sum(bought) AS "Imports",
         count(*) FILTER (sold > 0) AS "Sells to", count(*) FILTER (bought > 0) AS "Buys from",
-        ("Exports" - "Imports") / nullif("Exports" + "Imports", 0) AS "Imbalance"
+        ("Exports" - "Imports") / nullif("Exports" + "Imports", 0) AS "Imbalance", year AS "Year"
     FROM sides GROUP BY country, year ORDER BY "Exports" DESC, 1"""
 
 _PORTS = """
@@ -75,13 +75,13 @@ _ROUTES = """
 def trade(warehouse: Reader) -> Section:
     regions = table(
         "Regions",
-        warehouse.query(_REGIONS),
+        _second(warehouse.query(_REGIONS), "Imbalance"),
         "Voyages to and from other regions.",
         bars={"Imbalance": "balance"},
     )
     countries = table(
         "Countries",
-        _named(warehouse.query(_COUNTRIES)),
+        _second(_named(warehouse.query(_COUNTRIES)), "Imbalance"),
         "Loaded voyages to and from abroad, by the tracked ships only.",
         bars={"Imbalance": "balance"},
     )
@@ -100,6 +100,12 @@ def trade(warehouse: Reader) -> Section:
     )
 
 
+def _second(rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    """The column that matters most beside the name, where a phone shows it without scrolling."""
+    rows.insert(1, column, rows.pop(column))
+    return rows
+
+
 def _named(rows: pd.DataFrame) -> pd.DataFrame:
     """Country codes as names. Any other spelling stays."""
     names = {c.alpha_3: getattr(c, "common_name", c.name) for c in pycountry.countries}
@@ -109,7 +115,7 @@ def _named(rows: pd.DataFrame) -> pd.DataFrame:
 def ports(warehouse: Reader) -> Section:
     calls = table(
         "Ports",
-        warehouse.query(_PORTS),
+        _second(warehouse.query(_PORTS), "Calls"),
         "A call is a run of stops at one port. The wait is time at anchor before berthing.",
         bars={"Calls": "size"},
     )
