@@ -25,8 +25,8 @@ def dictionary() -> Iterator[str]:
 
 def settings() -> Iterator[str]:
     yield f"# Settings\n\n{_GENERATED}\n"
-    yield "They go in the project's `draughtline.toml`, and each is optional. `[sources.ais]` stands"
-    yield "for any [source](sources.md). `NAME` is a name that you choose."
+    yield "They go in the project's `draughtline.toml`, and each is optional. `[sources.ais]`"
+    yield "stands for any [source](sources.md). `NAME` is a name that you choose."
     for name, keys in described_sections():
         yield f"\n## [{name}]\n\n| Key | Default | Meaning |\n|---|---|---|"
         for key, default, meaning in keys:

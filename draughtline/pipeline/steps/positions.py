@@ -24,7 +24,7 @@ from draughtline.transform.voyages.spells import SpellRules
 from draughtline.transform.voyages.tracks import FIX
 from draughtline.transform.voyages.week import latest_tails, spell_rules
 
-ROWS_PER_CELL = 750_000
+ROWS_PER_CELL = 500_000
 _FILES_PER_WAVE = 64  # the most parsing that a crash can lose
 _REMEMBERED_WEEKS = 4  # a track silent for longer starts afresh
 

@@ -18,7 +18,7 @@ from draughtline.ingest.loads import SAMPLES_PER_REASON
 from draughtline.pipeline.store.files import Store
 from draughtline.pipeline.store.layout import ship_keys, summary_of, within
 from draughtline.pipeline.store.spill import Slab, fill_records, read_slab
-from draughtline.transform.voyages.motion import Records, group_bounds, kernel
+from draughtline.transform.voyages.motion import Records, group_bounds, joined, kernel, taken
 from draughtline.transform.voyages.spells import SpellRules
 from draughtline.transform.voyages.tracks import DUPLICATE, FIX, JUMP, KEPT, MOST_TRACKS
 from draughtline.transform.voyages.week import CleanWeek, clean_week
@@ -85,8 +85,7 @@ def build_cell(job: CellJob) -> Cell:
 def _gathered(job: CellJob) -> Records:
     parts = [_read_back(job, name) for name in job.earlier_cells]
     slabs = [(source, read_slab(job.store, slab, job.shards)) for source, slab in job.slabs]
-    fixes = np.concatenate([part.view(np.uint8) for part in (*parts, *(rows for _, rows in slabs))])
-    fixes, start = fixes.view(FIX), sum(map(len, parts))
+    fixes, start = joined([*parts, *(rows for _, rows in slabs)]), sum(map(len, parts))
     for source, rows in slabs:
         fixes["source"][start : start + len(rows)] = source
         start += len(rows)
@@ -114,7 +113,7 @@ def _read_back(job: CellJob, name: str) -> Records:
     source = np.array([sources.get(file_id, -1) for file_id in files.dictionary.to_pylist()])
     fixes["source"] = source[files.indices.to_numpy()]
     wanted = (fixes["source"] >= 0) & within(job.shards, fixes["ship"])
-    return fixes if wanted.all() else fixes[wanted]
+    return fixes if wanted.all() else taken(fixes, np.flatnonzero(wanted))
 
 
 @kernel

@@ -9,14 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from draughtline.ingest.ais.reader import AisPlan, read_part
 from draughtline.ingest.loads import Load
 from draughtline.pipeline.store.files import Store
 from draughtline.pipeline.store.layout import SHARDS, shard_of, ship_keys, week_of
 from draughtline.pipeline.store.ships import NO_SHIPS, latest_particulars
-from draughtline.transform.voyages.motion import Records, kernel
+from draughtline.transform.voyages.motion import Records, taken
 from draughtline.transform.voyages.tracks import FIX
 
 _INDEX_BYTES = 8 * (SHARDS + 1)
@@ -88,7 +87,7 @@ def _write(fixes: Records, store: Store, name: str) -> list[Slab]:
     cell = (week - first_week) * SHARDS + shard_of(fixes["ship"])
     counts = np.bincount(cell, minlength=(int(week.max()) - first_week + 1) * SHARDS)
     starts = np.concatenate([[0], counts.cumsum()])
-    ordered = _scatter(fixes, cell, starts.copy())
+    ordered = taken(fixes, np.argsort(cell.astype(np.min_scalar_type(len(counts))), kind="stable"))
     slabs, offset = [], 0
     with store.create(name) as stream:
         for n in np.flatnonzero(np.diff(starts[::SHARDS])).tolist():
@@ -99,12 +98,3 @@ def _write(fixes: Records, store: Store, name: str) -> list[Slab]:
             slabs.append(Slab(first_week + n, name, offset, len(rows)))
             offset += _INDEX_BYTES + rows.nbytes
     return slabs
-
-
-@kernel
-def _scatter(fixes: Records, cell: NDArray[np.int64], free: NDArray[np.int64]) -> Records:
-    ordered = np.empty_like(fixes)
-    for i in range(len(fixes)):
-        ordered[free[cell[i]]] = fixes[i]
-        free[cell[i]] += 1
-    return ordered

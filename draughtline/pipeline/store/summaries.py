@@ -10,6 +10,7 @@ from draughtline.pipeline.store.files import Store
 from draughtline.pipeline.store.layout import summary_of, within
 from draughtline.transform.voyages.draughts import CLAIM
 from draughtline.transform.voyages.histories import Histories, trace_histories
+from draughtline.transform.voyages.motion import joined, taken
 from draughtline.transform.voyages.options import VoyageOptions
 from draughtline.transform.voyages.spells import SPELL
 
@@ -24,7 +25,7 @@ def trace_group(
 ) -> Histories:
     """``cells`` are those that hold any of the shards, in order of week."""
     numbers: dict[str, int] = {}
-    spells, claims = [np.empty(0, np.uint8)], [np.empty(0, np.uint8)]
+    spells, claims = [np.empty(0, SPELL)], [np.empty(0, CLAIM)]
     for cell in cells:
         with store.open(summary_of(cell)) as stream:
             summary = np.load(BytesIO(stream.read()))
@@ -33,13 +34,13 @@ def trace_group(
         number[ours] = [numbers.setdefault(id_, len(numbers)) for id_ in ids[ours].tolist()]
         for parts, name, layout in ((spells, "spells", SPELL), (claims, "claims", CLAIM)):
             records = summary[name].view(layout)
-            records = records[ours[records["ship"]]]
+            records = taken(records, np.flatnonzero(ours[records["ship"]]))
             records["ship"] = number[records["ship"]]
-            parts.append(records.view(np.uint8))
+            parts.append(records)
     return trace_histories(
         np.array(list(numbers), str),
-        np.concatenate(spells).view(SPELL),
-        np.concatenate(claims).view(CLAIM),
+        joined(spells),
+        joined(claims),
         ports,
         options,
         max_speed_kn,

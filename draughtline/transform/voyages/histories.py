@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from draughtline.transform.voyages.calls import describe_as_paper, describe_stops, gather_calls
 from draughtline.transform.voyages.draughts import timeline
 from draughtline.transform.voyages.levels import own_levels
-from draughtline.transform.voyages.motion import Records
+from draughtline.transform.voyages.motion import Records, taken
 from draughtline.transform.voyages.options import VoyageOptions
 from draughtline.transform.voyages.readings import read_passages
 from draughtline.transform.voyages.stops import find_stops
@@ -42,7 +42,7 @@ def trace_histories(
     near_coast: NearCoast,
 ) -> Histories:
     """The histories of some ships, from all their spells and claims, given in order of week."""
-    spells = spells[np.argsort(spells["ship"], kind="stable")]
+    spells = taken(spells, np.argsort(spells["ship"], kind="stable"))
     found = find_stops(spells, ports, options, max_speed_kn)
     if options.as_paper:
         coastal = near_coast(found["lat"], found["lon"], options.port_radius_nm)

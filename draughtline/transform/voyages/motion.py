@@ -1,6 +1,7 @@
 """Distance, time and reach: the arithmetic that the compiled kernels share."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -66,6 +67,17 @@ def reach_nm(hours: float, reported_kn: float, max_speed_kn: float) -> float:
     else:
         fastest = min(max_speed_kn, max(fastest, 1.25 * reported_kn))
     return _SLACK_NM + fastest * (hours + _SLACK_H)
+
+
+def taken(records: Records, rows: NDArray[np.int64]) -> Records:
+    """``records[rows]``, several times quicker and without the GIL, by copying whole words."""
+    words = records.view(np.uint64).reshape(len(records), records.itemsize // 8)
+    return words.take(rows, axis=0).view(records.dtype).reshape(-1)
+
+
+def joined(parts: Sequence[Records]) -> Records:
+    """``np.concatenate``, which goes field by field, as one copy."""
+    return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
 
 
 def group_bounds(keys: NDArray[Any]) -> NDArray[np.int64]:

@@ -16,6 +16,7 @@ from draughtline.transform.voyages.motion import (
     apart_nm,
     kernel,
     record_type,
+    taken,
     wrapped,
 )
 
@@ -80,14 +81,20 @@ def _speed(fix: Record, later: Record) -> float:
     )
 
 
-@kernel
 def find_spells(fixes: Records, speeds: NDArray[np.float32], rules: SpellRules) -> Records:
     """The spells of kept fixes that are ordered by ship and time."""
-    spells = np.zeros(len(fixes), SPELL)  # pages that are never touched cost nothing
+    spells = np.zeros(len(fixes), SPELL)  # from NumPy, pages that are never touched cost nothing
+    return taken(spells, np.arange(_fill_spells(spells, fixes, speeds, rules)))
+
+
+@kernel
+def _fill_spells(
+    spells: Records, fixes: Records, speeds: NDArray[np.float32], rules: SpellRules
+) -> int:
     count, checked, speed_before = 0, 0, 0.0
     for i in range(len(fixes)):
         fix, spell = fixes[i], spells[max(count - 1, 0)]
-        speed = speeds[i]
+        speed = np.float64(speeds[i])
         same_ship = i > 0 and fixes[i - 1].ship == fix.ship
         limit = rules.move_above_kn if same_ship and spell.stopped else rules.stop_below_kn
         stopped = speed < limit
@@ -107,7 +114,7 @@ def find_spells(fixes: Records, speeds: NDArray[np.float32], rules: SpellRules) 
         spell.first_lat, spell.first_lon, spell.lat, spell.lon = fix.lat, fix.lon, fix.lat, fix.lon
         _add(spell, fix, speed)
         count, checked, speed_before = count + 1, i, speed
-    return spells[:count].copy()
+    return count
 
 
 @kernel

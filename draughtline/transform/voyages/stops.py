@@ -14,6 +14,7 @@ from draughtline.transform.voyages.motion import (
     kernel,
     reach_nm,
     record_type,
+    taken,
     wrapped,
 )
 from draughtline.transform.voyages.options import VoyageOptions
@@ -67,12 +68,13 @@ def find_stops(
 ) -> Records:
     """The stops in spells ordered by ship and time. ``ports`` has (lat, lon), ordered by lat."""
     rules = _Rules(spell_rules(options), options.min_stop_h, options.port_radius_nm, max_speed_kn)
-    spells = _joined(spells, rules.spells)
-    return _walk(spells, group_bounds(spells["ship"]), ports, rules)
+    spells = _join_rests(spells, rules.spells)
+    stops = np.zeros(2 * len(spells) + 1, STOP)
+    return taken(stops, np.arange(_walk(stops, spells, group_bounds(spells["ship"]), ports, rules)))
 
 
 @kernel
-def _joined(spells: Records, rules: SpellRules) -> Records:
+def _join_rests(spells: Records, rules: SpellRules) -> Records:
     """Rests at one place made one, across the end of a week or a moment of apparent motion."""
     joined = np.empty(len(spells), SPELL)
     count = 0
@@ -83,7 +85,7 @@ def _joined(spells: Records, rules: SpellRules) -> Records:
             rest -= went_nowhere and rules.trust_reported_speed
         if count and spell.stopped and joined[rest].stopped and joined[rest].ship == spell.ship:
             leg, hours = _leg(joined[rest], spell)
-            if stayed_put(leg, hours, min(joined[rest].speed, spell.speed), rules):
+            if stayed_put(leg, hours, np.float64(min(joined[rest].speed, spell.speed)), rules):
                 _absorb(joined[rest], spell, leg, hours)
                 count = rest + 1
                 continue
@@ -117,9 +119,13 @@ def _absorb(spell: Record, later: Record, leg_nm: float, hours: float) -> None:
 
 @kernel
 def _walk(
-    spells: Records, bounds: NDArray[np.int64], ports: NDArray[np.float64], rules: _Rules
-) -> Records:
-    stops = np.zeros(2 * len(spells) + 1, STOP)
+    stops: Records,
+    spells: Records,
+    bounds: NDArray[np.int64],
+    ports: NDArray[np.float64],
+    rules: _Rules,
+) -> int:
+    """Fill ``stops`` from the start, and return how many there are."""
     count = 0
     for ship in range(len(bounds) - 1):
         own = spells[bounds[ship] : bounds[ship + 1]]
@@ -149,7 +155,7 @@ def _walk(
             else:
                 stop.sailed_before_nm += spell.sailed_nm
                 stop.gap_before_h = max(stop.gap_before_h, spell.longest_gap_h)
-    return stops[:count].copy()
+    return count
 
 
 @kernel

@@ -18,6 +18,7 @@ from draughtline.transform.voyages.motion import (
     kernel,
     reach_nm,
     record_type,
+    taken,
 )
 
 FIX = record_type(
@@ -47,8 +48,16 @@ def in_order(fixes: Records) -> Records:
     """One week's fixes, by ship and time, in an order that depends on their content alone."""
     if not len(fixes):
         return fixes
-    since_first = fixes["time"] - fixes["time"].min()  # a week is under 2**40 microseconds
-    return _gather(fixes, np.argsort(fixes["ship"].view(np.int64) << 40 | since_first))
+    # Sorting numbers is several times quicker than sorting by them, so each number holds the ship,
+    # as much of the time as there is room for, and the row.
+    ship, since_first = fixes["ship"].view(np.int64), fixes["time"] - fixes["time"].min()
+    row_bits = len(fixes).bit_length()
+    time_bits = 63 - row_bits - int(ship.max()).bit_length()
+    coarse = since_first >> max(0, int(since_first.max()).bit_length() - time_bits)
+    packed = np.sort((ship << time_bits | coarse) << row_bits | np.arange(len(fixes)))
+    order = packed & (1 << row_bits) - 1
+    _break_ties(fixes, order, packed >> row_bits)
+    return taken(fixes, order)
 
 
 def assign_tracks(fixes: Records, tails: Records, max_speed_kn: float) -> None:
@@ -63,14 +72,12 @@ def assign_tracks(fixes: Records, tails: Records, max_speed_kn: float) -> None:
 
 
 @kernel
-def _gather(fixes: Records, order: NDArray[np.int64]) -> Records:
-    """The fixes in ``order``, with each run of equal ship and time put in order by Shell sort."""
-    ordered = np.empty_like(fixes)
+def _break_ties(fixes: Records, order: NDArray[np.int64], moments: NDArray[np.int64]) -> None:
+    """Shell sort, by rank, each run of ``order`` that has one ship and about one time."""
     start = 0
-    while start < len(order):
-        end, lead = start + 1, fixes[order[start]]
-        while end < len(order) and _same_moment(fixes[order[end]], lead):
-            end += 1
+    for end in range(1, len(order) + 1):
+        if end < len(order) and moments[end] == moments[start]:
+            continue
         step = (end - start) // 2
         while step:
             for i in range(start + step, end):
@@ -78,25 +85,18 @@ def _gather(fixes: Records, order: NDArray[np.int64]) -> Records:
                     order[i], order[i - step] = order[i - step], order[i]
                     i -= step
             step = 1 if step == 2 else step * 5 // 11
-        for i in range(start, end):
-            ordered[i] = fixes[order[i]]
         start = end
-    return ordered
-
-
-@kernel
-def _same_moment(fix: Record, other: Record) -> bool:
-    return fix.time == other.time and fix.ship == other.ship
 
 
 @kernel
 def _rank(fix: Record) -> tuple[float, ...]:
     """Rows at one place come together, and the one that says most comes first."""
     return (
+        fix.time,
         _or_last(fix.lat),
         _or_last(fix.lon),
-        _or_last(fix.draught),
-        _or_last(fix.speed),
+        _or_last(np.float64(fix.draught)),
+        _or_last(np.float64(fix.speed)),
         float(-fix.status),
         1.0 * fix.derive_speed,
         float(fix.source),
@@ -105,7 +105,7 @@ def _rank(fix: Record) -> tuple[float, ...]:
 
 @kernel
 def _or_last(value: float) -> float:
-    return np.inf if np.isnan(value) else np.float64(value)
+    return np.inf if np.isnan(value) else value
 
 
 @kernel
@@ -195,7 +195,7 @@ def _heaviest_chain(
 ) -> NDArray[np.int64]:
     """The unclaimed fixes of the best chain, after the seed that it grows from, if any."""
     score, parent = weights.copy(), np.full(len(nodes), -1)
-    heads, held, best = np.empty(_HEADS + 2 * MOST_TRACKS, np.int64), 0, -1
+    heads, held, best = np.empty(_HEADS + 2 * MOST_TRACKS, np.int64), np.int64(0), -1
     for i in range(len(nodes)):
         if nodes[i].fate != JUMP:
             continue
@@ -206,7 +206,7 @@ def _heaviest_chain(
                     leg = apart_nm(nodes[head], nodes[i])
                     gain = score[head] + weights[i] - 1e-6 * leg  # of two equals, the nearer
                     hours = (nodes[i].time - nodes[head].time) / HOUR
-                    reported = np.fmax(nodes[head].speed, nodes[i].speed)
+                    reported = np.float64(np.fmax(nodes[head].speed, nodes[i].speed))
                     if gain > score[i] and leg <= reach_nm(hours, reported, max_speed_kn):
                         score[i], parent[i] = gain, head
             best = i if best < 0 or score[i] > score[best] else best

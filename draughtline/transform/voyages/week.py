@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from draughtline.transform.voyages.draughts import carried_draughts, find_claims
-from draughtline.transform.voyages.motion import Records, group_bounds, kernel
+from draughtline.transform.voyages.motion import Records, group_bounds, joined, taken
 from draughtline.transform.voyages.options import VoyageOptions
 from draughtline.transform.voyages.spells import (
     SpellRules,
@@ -76,7 +76,7 @@ def clean_week(fixes: Records, tails: Records, max_speed_kn: float, rules: Spell
 
 def latest_tails(weeks: Sequence[Records]) -> Records:
     """The last fixes of each track over several weeks' tails, with nothing of their source."""
-    found = np.concatenate(weeks)
+    found = joined(weeks)
     order = np.lexsort((found["time"], found["track"], found["ship"]))
     ship, track = found["ship"][order], found["track"][order]
     is_last = np.ones(len(order), bool)
@@ -95,13 +95,6 @@ def _by_track(fixes: Records, wanted: NDArray[np.bool_]) -> tuple[NDArray[np.int
     rows = np.flatnonzero(wanted)
     if fixes["track"].any():
         rows = rows[np.lexsort((fixes["track"][rows], fixes["ship"][rows]))]
-    return rows, _renumbered(fixes, rows)
-
-
-@kernel
-def _renumbered(fixes: Records, rows: NDArray[np.int64]) -> Records:
-    chosen = np.empty(len(rows), fixes.dtype)
-    for n, row in enumerate(rows):
-        chosen[n] = fixes[row]
-        chosen[n].ship = np.int64(fixes[row].ship) * MOST_TRACKS + fixes[row].track
-    return chosen
+    chosen = taken(fixes, rows)
+    chosen["ship"] = chosen["ship"] * MOST_TRACKS + chosen["track"]
+    return rows, chosen
