@@ -48,22 +48,37 @@ def match_headers(
     headers: Sequence[str], columns: Sequence[Column], options: SourceOptions
 ) -> dict[str, int]:
     """The position of each column that is there. The user's ``columns`` come before all else."""
-    whole = _positions(map(header_key, headers))
-    bare = _positions(header_key(_BRACKETED.sub(r"\1", header)) for header in headers)
-    found: dict[str, int] = {}
-    for column in columns:
-        if (header := options.columns.get(column.name)) is not None:
+    return _Claims(columns, options).match(headers)
+
+
+class _Claims:
+    """Every spelling of some columns, ranked once, so that matching a row costs only its cells."""
+
+    def __init__(self, columns: Sequence[Column], options: SourceOptions) -> None:
+        self.chosen = {
+            c.name: options.columns[c.name] for c in columns if c.name in options.columns
+        }
+        # A column's own name is its first claim, before any other column's synonym.
+        claims = [(column.name, column.name) for column in columns]
+        claims += [(column.name, synonym) for column in columns for synonym in column.synonyms]
+        self.by_key: dict[str, list[tuple[int, str]]] = {}
+        for rank, (name, spelling) in enumerate(claims):
+            self.by_key.setdefault(header_key(spelling), []).append((rank, name))
+
+    def match(self, headers: Sequence[str]) -> dict[str, int]:
+        whole = _positions(map(header_key, headers))
+        bare = _positions(map(_bare_key, headers))
+        found: dict[str, int] = {}
+        for name, header in self.chosen.items():
             place = headers.index(header) if header in headers else whole.get(header_key(header))
             if place is not None:
-                found[column.name] = place
-    # A column's own name is its first claim, before any other column's synonym.
-    claims = [(column.name, column.name) for column in columns]
-    claims += [(column.name, synonym) for column in columns for synonym in column.synonyms]
-    for name, spelling in claims:
-        place = whole.get(header_key(spelling), bare.get(header_key(spelling)))
-        if place is not None and name not in found and place not in found.values():
-            found[name] = place
-    return found
+                found[name] = place
+        places = (bare | whole).items()
+        claims = [(*claim, place) for key, place in places for claim in self.by_key.get(key, ())]
+        for _, name, place in sorted(claims):
+            if name not in found and place not in found.values():
+                found[name] = place
+        return found
 
 
 def find_header(
@@ -71,7 +86,8 @@ def find_header(
 ) -> tuple[int, dict[str, int]]:
     """The row that names most of the columns, and their positions in it."""
     required = {column.name for column in columns if column.required}
-    candidates = [(match_headers(row, columns, options), sum(map(bool, row))) for row in rows]
+    claims = _Claims(columns, options)
+    candidates = [(claims.match(row), sum(map(bool, row))) for row in rows]
     widest = max((filled for _, filled in candidates), default=0)
 
     def merit(row: int) -> tuple[int, int, bool]:
@@ -138,6 +154,11 @@ def unmet_settings(headers: Sequence[str], options: SourceOptions) -> list[str]:
         for name, header in options.columns.items()
         if header_key(header) not in keys
     ]
+
+
+def _bare_key(header: str) -> str:
+    match = header.rstrip().endswith((")", "]")) and _BRACKETED.fullmatch(header)
+    return header_key(match[1] if match else header)
 
 
 def _positions(keys: Iterable[str]) -> dict[str, int]:
