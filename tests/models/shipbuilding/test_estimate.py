@@ -74,6 +74,7 @@ def test_without_the_plan_ships_and_freight_cost_more_and_rivals_gain(result):
         assert (sign * (worlds[column].iloc[1:] - worlds.loc["baseline", column]) > 0).all()
 
 
+@pytest.mark.slow
 def test_the_least_that_can_be_given_is_enough_and_says_what_it_lacks(industry):
     inputs = industry.inputs
     sparse = inputs._replace(
