@@ -88,9 +88,12 @@ def test_thinning_keeps_a_corner():
 
 
 def test_a_track_holds_the_ships_own_fixes_stops_and_trips(fleet, fleet_report):
+    stored = {
+        table: fleet.sql(f"FROM {table}").groupby("vessel_id")
+        for table in ("positions", "stops", "trips")
+    }
     for ship in Page(fleet_report).maps["ships"]:
-        own = [ship["vessel_id"]]
-        fixes = fleet.sql("FROM positions WHERE vessel_id = ?", own).set_index("observed_at")
+        fixes = stored["positions"].get_group(ship["vessel_id"]).set_index("observed_at")
         shown = fixes.loc[pd.to_datetime(unpacked(ship["seconds"], 1, 1)[:, 0], unit="s")]
         miss = unpacked(ship["line"], 2, ship["scale"]) - project(shown["lat"], shown["lon"])
         assert abs((miss + 180) % 360 - 180).max() < 1e-4
@@ -99,7 +102,7 @@ def test_a_track_holds_the_ships_own_fixes_stops_and_trips(fleet, fleet_report):
         )
         assert (shown.index[0], shown.index[-1]) == (fixes.index.min(), fixes.index.max())
         for table in ("stops", "trips"):
-            assert len(ship[table]) == len(fleet.sql(f"FROM {table} WHERE vessel_id = ?", own))
+            assert len(ship[table]) == stored[table].size()[ship["vessel_id"]]
 
 
 def limited(fleet, monkeypatch, **limits):

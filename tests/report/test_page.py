@@ -78,10 +78,12 @@ def test_only_a_simulation_is_called_one_and_shows_planted_values(fleet, fleet_r
     assert "in 1 of 2." in page.text()
 
 
+@pytest.mark.slow
 def test_the_same_warehouse_gives_the_same_file(fleet, fleet_report, tmp_path):
     assert fleet.report(tmp_path / "again.html").read_bytes() == fleet_report.read_bytes()
 
 
+@pytest.mark.slow
 def test_a_warehouse_without_its_store_lacks_only_the_tracks(fleet, tmp_path):
     shutil.copy(fleet.path / "warehouse.duckdb", tmp_path)
     page = Page(new_project(tmp_path).report())
@@ -97,6 +99,7 @@ def test_an_empty_project_says_what_to_add(empty_report):
         assert remedy in page.text("//table")
 
 
+@pytest.mark.slow
 def test_an_hour_of_ais_shows_tracks_but_no_flows(hour_report):
     page = Page(hour_report)
     assert page.maps["flows"] is None

@@ -27,4 +27,4 @@ def western_edge(lon: Floats) -> float:
 def packed(values: ArrayLike, scale: float) -> list[int]:
     """Rows as whole multiples of 1 / ``scale``, each less the one before, in one flat list."""
     whole = np.rint(np.asarray(values) * scale).astype(np.int64)
-    return np.diff(whole, axis=0, prepend=0).ravel().tolist()  # type: ignore[no-any-return]
+    return np.diff(whole, axis=0, prepend=0).ravel().tolist()

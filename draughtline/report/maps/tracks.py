@@ -107,7 +107,7 @@ def ship_tracks(warehouse: Reader) -> Tracks:
     particulars = ships.drop(columns=["since", "last_seen_at"])
     records = particulars.astype(object).where(particulars.notna(), None).to_dict("records")
     own = zip(*(_by_ship(part, ids) for part in parts), strict=True)
-    tracks = [ship | _history(*rows, points) for ship, rows in zip(records, own, strict=True)]
+    tracks = [ship | _history(points, *rows) for ship, rows in zip(records, own, strict=True)]
     while len(tracks) > 1 and len(json.dumps(tracks, separators=(",", ":"))) > MOST_BYTES:
         tracks, ships = tracks[::2], ships[::2]
     return Tracks(tracks, _left_out(warehouse, ships, points, first_week))
@@ -127,7 +127,7 @@ def _by_ship(rows: pd.DataFrame, ids: list[str]) -> Iterator[pd.DataFrame]:
 
 
 def _history(
-    fixes: pd.DataFrame, stops: pd.DataFrame, trips: pd.DataFrame, points: int
+    points: int, fixes: pd.DataFrame, stops: pd.DataFrame, trips: pd.DataFrame
 ) -> dict[str, Any]:
     second = fixes["second"].to_numpy()
     line = project(fixes["lat"], np.unwrap(fixes["lon"], period=360))

@@ -73,7 +73,7 @@ def _warnings(warehouse: Reader) -> list[str]:
     lines = warehouse.query(_WARNINGS).iloc[:, 0].tolist()
     if (more := len(lines) - _MOST_WARNINGS) > 0:
         return [*lines[:_MOST_WARNINGS], f"The table `builds` has {more:,} more."]
-    return lines  # type: ignore[no-any-return]
+    return lines
 
 
 def _coverage(warehouse: Reader) -> Timeline | None:
