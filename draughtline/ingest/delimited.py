@@ -13,6 +13,7 @@ DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": 
 QUOTED_LINES = 20
 """A quote that is still open after so many lines was a stray one."""
 
+_ONE_CELL = re.compile(r'"(?:[^"]|"")*+"')
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 
 
@@ -23,6 +24,14 @@ def split_lines(text: str, file: str) -> list[str]:
         number = next(n for n, line in enumerate(lines, 1) if len(line) > limits.LINE_BYTES)
         raise long_line_error(file, number)
     return lines
+
+
+def unwrapped(lines: list[str]) -> list[str]:
+    """Undo the quotes around whole rows that a spreadsheet adds after opening them as one cell."""
+    filled = [line for line in lines if line]
+    if not filled or not all(map(_ONE_CELL.fullmatch, filled)) or filled[0].count(",") < 2:
+        return lines
+    return [line[1:-1].replace('""', '"') for line in lines]
 
 
 def long_line_error(file: str, line: int | None) -> InputError:

@@ -160,7 +160,8 @@ def _describe_plan(inspection: Inspection, table: "TablePlan") -> None:
         inspection.facts["time"] = "from tag blocks, $PGHP lines, or what a logger wrote around"
         return
     notes = {name: f"in {u.name}, by {u.why}" for name, u in table.conventions.units.items()}
-    notes["observed_at"] = f"{table.conventions.time}, UTC unless an offset is given"
+    zone = "in the header's zone" if table.conventions.offset_us else "UTC"
+    notes["observed_at"] = f"{table.conventions.time}, {zone} unless an offset is given"
     inspection.columns = {
         name: f"{header} ({notes[name]})" if name in notes else header
         for name, header in table.headers.items()

@@ -23,6 +23,7 @@ _BETWEEN = re.compile(r"(?:[\s,\x1e\ufeff]|(?:```|//|#).*)*")
 _DECODER = json.JSONDecoder(strict=False)
 _CONTAINERS = {dict, list}
 _OF_A_RECORD = {"geometry", "lat", "latitude", "message"}
+_OF_A_PLACE = {"coordinates", "lat", "latitude"}
 _HANDED_DOWN = {"mmsi", "ssvid", "imo", "vesselid", "shipid", "crs"}
 
 
@@ -59,6 +60,8 @@ def is_wrapper(value: Record) -> bool:
     if _CONTAINERS.isdisjoint(map(type, value.values())) or value.get("type") == "Feature":
         return False
     if value.get("type") == "FeatureCollection":
+        return True
+    if _is_keyed(value):
         return True
     return _holds_records(value, 3) and _OF_A_RECORD.isdisjoint(map(header_key, value))
 
@@ -126,6 +129,14 @@ def _point(geometry: Record | None) -> tuple[float, float]:
     return inside.x, inside.y
 
 
+def _is_keyed(value: Record) -> bool:
+    """Whether an object is a table of places under their ids, as `{"NLRTM": {...}, …}` is."""
+    if len(value) < 2 or any(type(inner) is not dict for inner in value.values()):
+        return False
+    placed = sum(not _OF_A_PLACE.isdisjoint(map(header_key, inner)) for inner in value.values())
+    return placed > 0.75 * len(value)
+
+
 def _holds_records(value: Any, depth: int) -> bool:
     if isinstance(value, list):
         return bool(value) and (isinstance(value[0], dict) or _holds_records(value[0], 0))
@@ -138,6 +149,8 @@ def _unwrapped(value: Any, given: Record) -> Iterator[Record]:
     if isinstance(value, list):
         for item in value:
             yield from _unwrapped(item, given)
+    elif isinstance(value, dict) and _is_keyed(value):
+        yield from (given | {"id": key} | inner for key, inner in value.items())
     elif isinstance(value, dict) and is_wrapper(value):
         given = given | {key: v for key, v in value.items() if header_key(key) in _HANDED_DOWN}
         for inner in value.values():

@@ -14,16 +14,33 @@ ID_HEADERS = (
     *("mmsi", "ssvid", "source_mmsi", "mmsi_number", "mmsi_no", "mmsi_nr", "vessel_mmsi"),
     *("ship_mmsi", "user_id", "ship_id", "vessel", "ship"),
 )
-IMO_HEADERS = ("imo_number", "imo_no", "imo_nr", "vessel_imo", "ship_imo", "lrimo_ship_no", "lrno")
+IMO_HEADERS = (
+    "imo_number",
+    "imo_no",
+    "imo_nr",
+    "vessel_imo",
+    "ship_imo",
+    "imo_num",
+    "lrimo_ship_no",
+    "lrno",
+)
 NAME_HEADERS = ("vessel_name", "ship_name", "name_of_ship")
-TYPE_HEADERS = ("vessel_type_code", "vessel_type", "ship_and_cargo_type", "type_and_cargo")
-LENGTH_HEADERS = ("length", "loa", "length_overall", "ship_length", "vessel_length")
+TYPE_HEADERS = (
+    "vessel_type_code",
+    "vessel_type",
+    "ship_and_cargo_type",
+    "type_and_cargo",
+    "ais_type",
+    "type_of_ship_and_cargo_type",
+    "vessel_class_gfw",
+)
+LENGTH_HEADERS = ("length", "loa", "length_overall", "ship_length", "vessel_length", "length_m_gfw")
 BEAM_HEADERS = ("beam", "width", "breadth", "ship_width", "vessel_width", "breadth_extreme")
 
 _NOTHING = pa.array(
     ["", "unknown", "undefined", "not available", "unavailable", "n/a", "null", "none", "nan"]
 )
-_WHOLE = re.compile(r"(\d+|\d{1,3}(?:[,. ]\d{3}){2,})(?:[.,]0{1,2})?|(\d+)\.0*", re.ASCII)
+_WHOLE = re.compile(r"(\d+|\d{1,3}(?:[,. ]\d{3}){2,})(?:[.,]0{1,2})?|(-?\d+)\.0*", re.ASCII)
 _EXPONENT = re.compile(r"\d[.,](\d*)[eE]\+?\d\d?", re.ASCII)
 
 _TYPE_CODES = {
@@ -44,8 +61,8 @@ _TYPE_CODES = {
 _TYPE_OF_CODE = {code: word for word, codes in _TYPE_CODES.items() for code in codes}
 _TYPE_WORDS = {
     "tanker": "tanker|lng|lpg|crude|gas carrier",
-    "passenger": "passenger|ferry|cruise",
-    "cargo": "cargo|bulk|container|ro.?ro|reefer|freight|(vehicles?|car|ore) carrier",
+    "passenger": "passenger|ferry|cruise|ro.?pax",
+    "cargo": "cargo|bulk|container|ro.?ro|reefer|freight|(vehicles?|car|ore|combination) carrier",
     "fishing": "fishing|trawler",
     "tug": "tug|towing",
     "dredger": "dredg",
@@ -98,7 +115,7 @@ def _each_distinct(cells: pa.Array, convert: Callable[[str], str | None]) -> pa.
 def _vessel_id(cell: str) -> str | None:
     text = tidy(cell)
     if whole := _WHOLE.fullmatch(text):
-        return re.sub(r"\D", "", whole[1] or whole[2]).lstrip("0") or "0"
+        return re.sub(r"[^-\d]", "", whole[1] or whole[2]).lstrip("0") or "0"
     if exponent := _EXPONENT.fullmatch(text):
         # A spreadsheet's 2.11E+08 has lost the digits that tell one ship from another.
         return str(int(Decimal(text.replace(",", ".")))) if len(exponent[1]) > 2 else None
@@ -112,7 +129,9 @@ def _ship_type(cell: str) -> str | None:
         is_defined = 20 <= number < 100 or 1001 <= number <= 1025
         return _TYPE_OF_CODE.get(number, "other") if is_defined else None
     text = cell.lower().replace("_", " ")
-    if text.startswith(("not available", "reserved", "spare")) or not re.search("[a-z]", text):
+    if text.startswith(("not available", "unknown", "reserved", "spare")) or not re.search(
+        "[a-z]", text
+    ):
         return None
     words = (word for word, spelt in _TYPE_WORDS.items() if re.search(rf"\b({spelt})", text))
     return next(words, "other")

@@ -23,12 +23,31 @@ SAME_PLACE_DEG = 0.1
 
 _IDS = (
     *("world_port_index_number", "wpi_number", "index_no", "wpi", "port_number", "port_code"),
-    *("terminal_id", "id", "code"),
+    *("terminal_id", "id", "code", "s2id"),
 )
-_NAMES = ("main_port_name", "port_name", "terminal_name", "terminal", "harbour", "harbor")
-_COUNTRIES = ("iso3", "iso_a3", "country_code", "country", "country_name", "iso2", "iso", "cty")
+_NAMES = (
+    *("main_port_name", "port_name", "terminal_name", "terminal", "harbour", "harbor"),
+    *("name_asci", "label"),
+)
+_COUNTRIES = (
+    *("iso3", "iso_a3", "country_code", "country", "country_name", "iso2", "iso", "cty"),
+    *("wpi_country_code", "cntr_code"),
+)
 _BOTH = ("coordinates", "coords", "lat_lon", "lat_long", "position", "wkt", "geometry", "geom")
-_LATS = ("latitude", "port_lat", "port_latitude", GEOMETRY_LAT, "ycoord", "y", *_BOTH)
+_AXES = {"lat": ("lat", "latitude"), "lon": ("lon", "long", "longitude")}
+_ANGLE_PARTS = {
+    "degrees": ("deg", "degrees"),
+    "minutes": ("min", "minutes"),
+    "seconds": ("sec", "seconds"),
+    "hemisphere": ("hemi", "hem", "hemisphere", "dir", "direction", "ns", "ew"),
+}
+
+
+def _part_headers(axis: str, part: str) -> list[str]:
+    return [f"{word}_{ending}" for word in _AXES[axis] for ending in _ANGLE_PARTS[part]]
+
+
+_LATS = ("latitude", "port_lat", "port_latitude", GEOMETRY_LAT, "ycoord", "y")
 _LONS = ("longitude", "long", "lng", "port_lon", "port_longitude", GEOMETRY_LON, "xcoord", "x")
 COLUMNS = (
     Column("port_id", "text", _IDS),
@@ -36,9 +55,15 @@ COLUMNS = (
     Column("port", "text"),  # an id or a name, whichever the table lacks
     Column("country_iso3", "text", _COUNTRIES),
     Column("locode", "text", ("un_locode", "unlo_code", "location")),
+    Column("city", "text"),  # stands in where nothing else names the port
     Column("function", "text"),
-    Column("lat", "text", _LATS, required=True),
-    Column("lon", "text", _LONS),
+    Column("lat", "text", (*_LATS, *_part_headers("lat", "degrees"), *_BOTH), required=True),
+    Column("lon", "text", (*_LONS, *_part_headers("lon", "degrees"))),
+    *(
+        Column(f"{axis}_{part}", "text", _part_headers(axis, part))
+        for axis in _AXES
+        for part in ("minutes", "seconds", "hemisphere")
+    ),
 )
 UN_LOCODE = Headerless(
     r".?,[A-Z]{2},[A-Z0-9]{3},.*,[-0-8B]{8},",
@@ -71,6 +96,7 @@ def read_ports(file: str, options: SourceOptions) -> tuple[pd.DataFrame, Load]:
 
     lat_text, lon_text = (rows["lat"], rows["lon"]) if "lon" in headers else _halves(rows["lat"])
     lat, lon = _degrees(lat_text, "NS"), _degrees(lon_text, "EW")
+    lat, lon = _with_parts(lat, "lat", rows), _with_parts(lon, "lon", rows)
     absent = (
         is_blank(text_cells(lat_text)) | is_blank(text_cells(lon_text)) | ((lat == 0) & (lon == 0))
     )
@@ -134,7 +160,7 @@ def _check_headers(file: str, headers: dict[str, str]) -> None:
     lacking = []
     if "lon" not in headers and header_key(headers["lat"]) not in map(header_key, _BOTH):
         lacking.append("lon")
-    if headers.keys().isdisjoint(("port_id", "name", "port", "locode")):
+    if headers.keys().isdisjoint(("port_id", "name", "port", "locode", "city")):
         lacking.append("port_id")
     if lacking:
         cause = (
@@ -155,10 +181,11 @@ def _identities(rows: pd.DataFrame, headers: dict[str, str]) -> pd.DataFrame:
     if "port_id" not in headers:
         is_name = "name" not in headers and locode.notna().all()
         own_id = own_id if is_name else rows["port"]
-    port_id = own_id.str.replace(r"^(\d+)\.0{1,2}$", r"\1", regex=True)
+    port_id = own_id.str.replace(r"^(\d+)\.(00?|0{4,})$", r"\1", regex=True)
     if port_id.dropna().str.fullmatch(r"\d{1,3}([,. ]\d{3})*").all():  # thousands marks
         port_id = port_id.str.replace(r"\D", "", regex=True)
     port_id = port_id.fillna(locode).fillna(rows["name"]).fillna(rows["port"])
+    port_id = port_id.fillna(rows["city"])
     country = country_codes(rows["country_iso3"]).fillna(country_codes(locode.str[:2]))
     name = rows["name"].fillna(rows["port"].where(rows["port"] != own_id)).fillna(port_id)
     return pd.DataFrame(
@@ -169,17 +196,38 @@ def _identities(rows: pd.DataFrame, headers: dict[str, str]) -> pd.DataFrame:
 def _halves(both: pd.Series) -> tuple[list[str], list[str]]:
     """`2529N 05308E`, `25.48, 53.13` or `POINT (53.13 25.48)` as a latitude and a longitude."""
     lats, lons = [], []
-    for text in both:
+    for text in _lists_as_pairs(both):
         match = _POINT.fullmatch(text) or _PAIR.fullmatch(text)
         lats.append(match["lat"] or match["y"] if match else "unreadable")
         lons.append(match["lon"] or match["x"] if match else "unreadable")
     return lats, lons
 
 
+def _lists_as_pairs(both: pd.Series) -> pd.Series:
+    """JSON's `[113.9, 22.5]` as latitude and longitude, if some longitude shows which is which."""
+    pairs = both.str.extract(r"^\[(-?[\d.]+), ?(-?[\d.]+)\]$")
+    is_lon = [(pd.to_numeric(pairs[at], errors="coerce").abs() > 90).sum() for at in (0, 1)]
+    if is_lon[0] == is_lon[1]:
+        return both
+    lat, lon = (pairs[1], pairs[0]) if is_lon[0] > is_lon[1] else (pairs[0], pairs[1])
+    return (lat + "," + lon).fillna(both)
+
+
+def _with_parts(degrees: NDArray[np.float64], axis: str, rows: pd.DataFrame) -> NDArray[np.float64]:
+    """An angle with the minutes, seconds and hemisphere that stand in columns of their own."""
+    size, header = np.abs(degrees), rows.attrs["headers"].get(axis, "")
+    if header_key(header) in map(header_key, _part_headers(axis, "degrees")):
+        minutes, seconds = (_degrees(rows[f"{axis}_{p}"], "NS") for p in ("minutes", "seconds"))
+        parts = np.nan_to_num(minutes) / 60 + np.nan_to_num(seconds) / 3600
+        size = np.where(size % 1 == 0, size + parts, size)
+    is_negative = rows[f"{axis}_hemisphere"].str.match("[SWsw]", na=False) | np.signbit(degrees)
+    return np.where(is_negative, -size, size)
+
+
 def _degrees(spellings: pd.Series | list[str], hemispheres: str) -> NDArray[np.float64]:
     cells = text_cells(spellings)
     degrees = to_numbers(cells, shown_decimal_mark(cells, small=True) or ".")
-    for row in np.flatnonzero(np.isnan(degrees)):
+    for row in np.flatnonzero(np.isnan(degrees) & ~is_blank(cells)):
         degrees[row] = _sexagesimal(cells[row].as_py().upper().replace(",", "."), hemispheres)
     return degrees
 

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from draughtline.errors import InputError
 from draughtline.ingest import limits
 from draughtline.ingest.archives import Member, damage_reported, read_whole
-from draughtline.ingest.delimited import find_delimiter, split_lines, split_rows
+from draughtline.ingest.delimited import find_delimiter, split_lines, split_rows, unwrapped
 from draughtline.ingest.formats import GRIDS, Format, sniff
 from draughtline.ingest.options import SourceOptions
 from draughtline.ingest.text import as_text, decode, find_encoding, tidy, tidy_cells
@@ -79,6 +79,7 @@ def read_sheets(
 def _delimited(member: Member, options: SourceOptions) -> Iterator[Sheet]:
     content = read_whole(member)
     lines = split_lines(decode(content, find_encoding(content, str(member), options)), str(member))
+    lines = unwrapped(lines)
     delimiter = find_delimiter(lines)
     numbered = [(line, row) for line, row in split_rows(lines, delimiter) if any(row)]
     columns = _transposed(member, [row for _, row in numbered])

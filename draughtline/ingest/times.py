@@ -43,6 +43,7 @@ _SPELLINGS = [
         r"(?:[t_ ]?(?P<H>\d\d):?(?P<M>\d\d)(?::?(?P<S>\d\d)(?:\.(?P<f>\d+))?)?)?" + _ZONE,
         _WEEKDAY + _DAY + r"[-/ .]{0,2}" + _NAME + r"[-/, ]{0,2}(?P<y>\d{4}|\d\d)" + _CLOCK + _ZONE,
         _WEEKDAY + _NAME + r"[-/ ]" + _DAY + r",?[-/ ](?P<y>\d{4})" + _CLOCK + _ZONE,
+        _WEEKDAY + _NAME + " " + _DAY + _CLOCK + _ZONE + r" (?P<y>\d{4})",
         r"(?P<y>\d{4})[-/ ]" + _NAME + r"(?:[-/ ]" + _DAY + _CLOCK + _ZONE + ")?",
         r"(?P<y>\d{4})(?:[-/m]?(?P<m>\d\d)|[-/m](?P<m1>\d))?",
         r"(?P<m>\d\d?)[-/](?P<y>\d{4})",

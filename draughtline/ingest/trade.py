@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from draughtline.errors import InputError
+from draughtline.ingest import trade_reports
 from draughtline.ingest.countries import country_codes
 from draughtline.ingest.headers import check_setting_names, unmet_settings
 from draughtline.ingest.loads import Load
@@ -38,8 +39,13 @@ FLOW_COLUMNS = (
     _EXPORTER,
     _IMPORTER,
     _YEAR,
-    Column("value", "number", [*_VALUES, "exports", "imports", "v"]),
-    Column("product", "text", ["hs6", "commodity", "cmdcode", "sector", "industry_id", "k"]),
+    Column("value", "number", [*_VALUES, "primary_value", "exports", "imports", "v"]),
+    Column(
+        "product",
+        "text",
+        ["hs6", "commodity_code", "commodity", "cmdcode", "sector", "industry_id", "k"],
+    ),
+    *trade_reports.COLUMNS,
 )
 COVARIATE_COLUMNS = (
     _EXPORTER,
@@ -70,7 +76,11 @@ def read_flows(file: str, options: SourceOptions) -> TradeFile:
     check_setting_names(options, [column.name for column in FLOW_COLUMNS])
     rows, load = read_table(file, FLOW_COLUMNS, options, keep_others=True)
     headers = rows.attrs["headers"]
-    rows = _identified(file, rows, PAIR, load)
+    if "exporter" not in headers and headers.keys() >= set(trade_reports.NAMES):
+        headers |= {"exporter": headers["reporter"], "importer": headers["partner"]}
+        rows = trade_reports.directed(rows, load)
+        rows.attrs["headers"] = headers
+    rows = _identified(file, rows.drop(columns=trade_reports.NAMES), PAIR, load)
     flows = None
     if "value" in headers:
         rows = reject_rows(rows, rows["value"] < 0, "negative_value", load)
@@ -107,7 +117,9 @@ def combine_flows(files: list[TradeFile]) -> pd.DataFrame:
     files_of = rows.index.get_level_values("file")
     within_file = rows[key].assign(file=files_of).duplicated()
     rows = rows[within_file | ~rows.duplicated()]
-    repeated = rows.duplicated(key)
+    # CEPII repeats a pair without a flow for each former shape of a country.
+    is_stated = rows["value"].notna()
+    repeated = rows[key].assign(is_stated=is_stated).duplicated() & is_stated
     if repeated.any():
         (file, line), row = next(rows[repeated].iterrows())
         when = "" if pd.isna(row.year) else f" in {row.year}"

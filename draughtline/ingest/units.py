@@ -1,5 +1,6 @@
 """Units as files and users spell them."""
 
+import re
 from collections.abc import Mapping
 
 from draughtline.errors import SettingsError
@@ -18,8 +19,8 @@ LENGTHS: Units = {
 SPEEDS: Units = {
     "kn": (1, "kt kts knot knots"),
     "0.1 kn": (10, "tenths deciknots 0.1knots 1/10kn 1/10knots knx10 knotsx10"),
-    "km/h": (1.852, "kph"),
-    "m/s": (1852 / 3600, "mps"),
+    "km/h": (1.852, "kph kmph km/hr"),
+    "m/s": (1852 / 3600, "mps m/sec"),
     "mph": (1852 / 1609.344, ""),
 }
 ANGLES: Units = {
@@ -33,6 +34,7 @@ MASSES: Units = {
     "kt": (1e-3, "1000t 000t 000dwt 1000dwt"),
     "kg": (1000, ""),
 }
+_MEASURE = re.compile(".*(speed|sog|ground|draught|draft|length|loa|overall|beam|width|breadth)")
 
 
 def stated_unit(name: str, header: str, units: Units, options: SourceOptions) -> str | None:
@@ -43,13 +45,14 @@ def stated_unit(name: str, header: str, units: Units, options: SourceOptions) ->
         cause = f"`units` gives {given!r} for {name}, which is no unit of it"
         raise SettingsError(cause, f"Choose from: {', '.join(units)}.")
     _, _, suffix = header.replace(" ", "_").partition("_")
-    return _unit(bracketed_unit(header) or suffix.rpartition("_")[2], units)
+    ending = _MEASURE.sub("", header_key(header))  # of `speedKmh` and `speed_m_s`
+    return _unit(bracketed_unit(header) or suffix.rpartition("_")[2], units) or _unit(ending, units)
 
 
 def with_units(spellings: tuple[str, ...], units: Units) -> tuple[str, ...]:
     """The headers, and then each with every unit after it: `draught`, `draught_dm`, …"""
     words = [word for unit, (_, others) in units.items() for word in (unit, *others.split())]
-    endings = [header_key(word) for word in words if not any(map(str.isdigit, word))]
+    endings = [header_key(word) for word in words if not word[0].isdigit()]
     return (*spellings, *(f"{spelling}_{ending}" for spelling in spellings for ending in endings))
 
 

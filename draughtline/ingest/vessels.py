@@ -90,7 +90,8 @@ def _measure(file: str, values: pd.Series, header: str, options: SourceOptions) 
     units, limit = _MEASURES[name]
     unit = stated_unit(name, header, units, options) or next(iter(units))
     values = values.where(values > 0) / units[unit][0]
-    if (values > limit).sum() > max(1, 0.05 * values.count()) or values.min() > limit:
+    excess, count = (values > limit).sum(), values.count()
+    if excess > max(1, 0.05 * count) or 2 * excess >= count > 0:
         choices = ", ".join(f'"{unit}"' for unit in units)
         raise InputError(
             file,

@@ -122,3 +122,19 @@ def test_the_real_code_list_agrees_with_pandas(real_data):
     assert ports["lat"].tolist() == pytest.approx(
         north.where(theirs[10].str[4] == "N", -north).tolist()
     )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "city,lat,lat_dir,lon,lon_dir\n7,12.5,S,100.25,W\n",
+        "id,lat_deg,lat_min,lat_hemi,long_deg,long_min,long_hemi\n7,12,30,S,100,15,W\n",
+        "id,latitude,lat_min,lat_hemi,longitude,long_min\n7.000000,-12.5,30,S,-100.25,15\n",
+        '"label,lat,lon"\n"7,-12.5,-100.25"\n',
+        '{"7": {"coordinates": [-100.25, -12.5]}, "8": {"coordinates": [4.1, 51.9]}}',
+    ],
+)
+def test_a_position_in_parts_or_in_a_pair(tmp_path, text):
+    (tmp_path / "ports").write_text(text)
+    ports, _ = read_ports(str(tmp_path / "ports"), SourceOptions())
+    assert ports[["port_id", "lat", "lon"]].iloc[0].tolist() == ["7", -12.5, -100.25]

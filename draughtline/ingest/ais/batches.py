@@ -10,14 +10,19 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from draughtline.ingest.ais.chunks import Chunk, Mask
-from draughtline.ingest.ais.conventions import MAX_DRAUGHT_M, Conventions, join_date_and_clock
+from draughtline.ingest.ais.conventions import (
+    FAST_KN,
+    MAX_DRAUGHT_M,
+    Conventions,
+    join_date_and_clock,
+)
 from draughtline.ingest.ais.scanning import NOT_A_TIME
 from draughtline.ingest.ais.ships import latest_particulars
 from draughtline.ingest.loads import UNPARSEABLE, Load
 from draughtline.ingest.numbers import is_blank
 from draughtline.ingest.particulars import vessel_ids
 from draughtline.ingest.text import tidy_cells
-from draughtline.ingest.times import EPOCH_RANGE_US
+from draughtline.ingest.times import EPOCH_RANGE_US, TimeStyle, to_times
 
 NO_VESSEL_ID = "no_vessel_id"
 NO_TIME = "no_time"
@@ -31,7 +36,7 @@ _BUOY_MMSI = r"^(99[2-7]|97[024])\d{6}$"  # aids to navigation, and distress bea
 _LONG_RANGE_MESSAGE, _LONG_RANGE_NO_SPEED = 27, 63
 _NO_SPEED_FROM = 102.15
 _STATUS_WORDS = {
-    "not under command": 2,
+    "notundercommand": 2,
     "engine": 0,
     "anchor": 1,
     "restricted": 3,
@@ -45,7 +50,6 @@ _STATUS_WORDS = {
     "astern": 11,
     "pushing": 12,
     "sart": 14,
-    "under way": 0,
     "underway": 0,
 }
 
@@ -74,6 +78,7 @@ def make_batch(chunk: Chunk, conventions: Conventions) -> AisBatch:
     (lat, bad_lat), (lon, bad_lon) = (conventions.values(chunk, name) for name in ("lat", "lon"))
     message = _codes(chunk, "message_type", _message_type)
 
+    account.load.warnings += _order_warnings(chunk, bad_time, conventions.time)
     account.reject(UNPARSEABLE, bad_time | bad_lat | bad_lon)
     account.reject(NOT_A_SHIP, np.isin(message, _NOT_SHIP_MESSAGES, kind="sort"))
     account.reject(NOT_A_SHIP, _codes(chunk, "station_type", _is_other_station) == 1)
@@ -94,6 +99,7 @@ def make_batch(chunk: Chunk, conventions: Conventions) -> AisBatch:
     speed, draught = (conventions.values(chunk, name)[0] for name in ("speed_kn", "draught_m"))
     no_speed = (message == _LONG_RANGE_MESSAGE) & (speed == _LONG_RANGE_NO_SPEED)
     speed[no_speed | (speed < 0) | (speed >= _NO_SPEED_FROM) | absent] = np.nan
+    account.load.warnings += _unit_warnings(speed, draught)
     draught[(draught <= 0) | (draught > MAX_DRAUGHT_M)] = np.nan
     lat[absent] = lon[absent] = np.nan
 
@@ -110,6 +116,26 @@ def make_batch(chunk: Chunk, conventions: Conventions) -> AisBatch:
     }
     ships = latest_particulars(chunk, conventions, ids, ship, times, of_ships)
     return AisBatch(pa.table(rows), ships, account.load)
+
+
+def _unit_warnings(speed: NDArray[np.float64], draught: NDArray[np.float64]) -> list[str]:
+    """Units are settled on a file's first rows, which files joined end to end may belie."""
+    limits = {"speed_kn": (speed, FAST_KN), "draught_m": (draught, MAX_DRAUGHT_M)}
+    return [
+        f"many values of {name} exceed {limit:g}; if the unit changes within the file, split it"
+        for name, (values, limit) in limits.items()
+        if np.count_nonzero(values > limit) > max(20, 0.05 * np.count_nonzero(values > 0))
+    ]
+
+
+def _order_warnings(chunk: Chunk, bad_time: Mask, style: TimeStyle) -> list[str]:
+    """Dates that fit only the other order cast doubt on their neighbours that fit both."""
+    if style.order not in ("dmy", "mdy") or not bad_time.any():
+        return []
+    cells = chunk.text("observed_at", np.flatnonzero(bad_time)[:1000])
+    if np.isnat(to_times(cells, TimeStyle("mdy" if style.order == "dmy" else "dmy"))).all():
+        return []
+    return [f"dates are read {style}, but some fit only the other order; check `date_format`"]
 
 
 class _Account:
@@ -162,6 +188,8 @@ def _times(chunk: Chunk, conventions: Conventions) -> tuple[NDArray[np.int64], M
     if "stamped_at" in chunk.columns:  # NMEA has exact stamps, and text only where they are absent
         stamps = chunk.times("stamped_at", conventions.time)[0]
         return np.where(stamps == NOT_A_TIME, times, stamps), np.zeros(len(chunk), bool)
+    if conventions.offset_us:
+        times[times != NOT_A_TIME] -= conventions.offset_us
     return times, unread
 
 
@@ -186,5 +214,5 @@ def _is_other_station(text: str) -> int:
 def _nav_status(text: str) -> int:
     if number := re.fullmatch(r"(\d\d?)(?:[.,]0*)?", text):
         return int(number[1]) if int(number[1]) < 15 else -1
-    words = text.replace("_", " ")
+    words = re.sub("[_ ]", "", text)
     return next((code for word, code in _STATUS_WORDS.items() if word in words), -1)

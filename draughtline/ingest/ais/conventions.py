@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from draughtline.errors import InputError, SettingsError
 from draughtline.ingest.ais.chunks import Chunk, Rows
+from draughtline.ingest.ais.clock import header_offset_us
 from draughtline.ingest.ais.layouts import GENERIC, NMEA, Layout
 from draughtline.ingest.ais.scanning import NOT_A_TIME
 from draughtline.ingest.headers import header_key
@@ -27,11 +28,11 @@ from draughtline.ingest.units import ANGLES, LENGTHS, SPEEDS, stated_unit
 _SURVEYED = {"lat": ANGLES, "lon": ANGLES, "speed_kn": SPEEDS, "draught_m": LENGTHS}
 UNITS = _SURVEYED | {"length_m": LENGTHS, "beam_m": LENGTHS}
 MAX_DRAUGHT_M = 30.0
+FAST_KN = 60
 RAW_ANGLE = "1/10000 min"
 
 _ENOUGH = 500
 _SAMPLE = slice(2000)
-_FAST_KN = 60
 _SPEED_SENTINELS = (63, 102, 102.2, 102.3, 1022, 1023)
 _MAX_DRAUGHT_FT = 85
 
@@ -48,6 +49,8 @@ class Conventions:
     time: TimeStyle
     date_apart: bool
     """The time column holds only the clock, and ``observed_on`` the date."""
+    offset_us: int
+    """From UTC, where the header states it."""
     marks: Mapping[str, str]
     units: Mapping[str, Unit]
     ids_are_mmsi: bool
@@ -101,6 +104,7 @@ class _Survey:
         self.times = TimeSurvey(file, options, layout.date_order)
         self.first: Chunk | None = None
         self.date_apart = False
+        self.offset_us = 0
         self.is_stamped = False
         self.has_west = False
         self.marks: dict[str, str] = {}
@@ -123,6 +127,9 @@ class _Survey:
             self.date_apart = "observed_on" in self.headers and 2 * clocks.true_count > len(clocks)
         if self.date_apart:
             join_date_and_clock(chunk)
+        if chunk is self.first:
+            cells = chunk.text("observed_at", _SAMPLE)
+            self.offset_us = header_offset_us(self.headers["observed_at"], cells)
         stamped, written = (bool(chunk.filled(n).any()) for n in ("stamped_at", "observed_at"))
         self.is_stamped = stamped and not written
         if not self.times.settled or chunk is self.first:
@@ -143,7 +150,9 @@ class _Survey:
         is_mmsi = any(word in header_key(self.headers["vessel_id"]) for word in ("mmsi", "ssvid"))
         is_signed = self.has_west or self.layout is NMEA or is_raw
         max_lon = 180 if is_signed else 360
-        so_far = Conventions(time, self.date_apart, self.marks, units, is_mmsi, max_lon)
+        so_far = Conventions(
+            time, self.date_apart, self.offset_us, self.marks, units, is_mmsi, max_lon
+        )
         if "speed_kn" in self.values and "speed_kn" not in units:
             units["speed_kn"] = self._speed_unit(usual.get("speed_kn"), so_far)
         if "draught_m" in self.values and "draught_m" not in units:
@@ -158,7 +167,7 @@ class _Survey:
         if is_fixed:
             return False
         # Small whole numbers fit either unit, and a later row may tell.
-        large = _FAST_KN if name == "speed_kn" else MAX_DRAUGHT_M
+        large = FAST_KN if name == "speed_kn" else MAX_DRAUGHT_M
         is_telling = name in self.layout.units or not _whole(values) or (values > large).any()
         return len(values) < _ENOUGH or not is_telling
 
@@ -214,10 +223,10 @@ class _Survey:
             return Unit("kn" if ratio < 2 else "0.1 kn", "the distances between fixes")
         if usual:
             return Unit(usual, "the layout")
-        too_fast = float((speeds > _FAST_KN).mean()) if len(speeds) else 0.0
-        if too_fast >= 0.5:
+        too_fast = float((speeds > FAST_KN).mean()) if len(speeds) else 0.0
+        if too_fast > 0.5:
             return Unit("0.1 kn", "whole values too high for knots")
-        if too_fast > 0.1 and (speeds > _FAST_KN).sum() > 2:
+        if too_fast > 0.1 and (speeds > FAST_KN).sum() > 2:
             raise self._ask("speed_kn", "the speeds could be in knots or in tenths of a knot")
         return Unit("kn", "the values")
 

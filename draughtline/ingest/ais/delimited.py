@@ -8,17 +8,24 @@ from itertools import islice
 
 import numpy as np
 
+from draughtline.errors import InputError
 from draughtline.ingest.ais import scanning
 from draughtline.ingest.ais.blocks import TextFile
-from draughtline.ingest.ais.chunks import Chunk, Span, TextCells
+from draughtline.ingest.ais.chunks import Chunk, Mask, Span, TextCells
 from draughtline.ingest.ais.layouts import COLUMNS, DANISH_HEADERS
 from draughtline.ingest.delimited import find_delimiter, split_lines, split_rows
-from draughtline.ingest.headers import HEADER_SEARCH_ROWS, find_header, with_units_row
+from draughtline.ingest.headers import (
+    HEADER_SEARCH_ROWS,
+    find_header,
+    match_headers,
+    with_units_row,
+)
 from draughtline.ingest.loads import UNPARSEABLE
 from draughtline.ingest.options import SourceOptions
 from draughtline.ingest.text import tidy
 
 _BLOCK_ROWS = 700_000
+_SUSPECT_ROWS = 5
 _DANISH_ROW = re.compile(r"\d\d/\d\d/\d{4} [\d:]{8}[,;](Class [AB]|Base Station|AtoN)[,;]")
 
 
@@ -79,6 +86,7 @@ class DelimitedFile:
             data, ord(self.delimiter), places, self.fewest_cells, self.most_cells, out
         )
         out = out[:, np.searchsorted(out[0, :count], to_skip, "right") : count]
+        self._check_later_headers(block, out, [*headers])
         if len(idle := self._idle_rows(block, out, places)):
             out = np.ascontiguousarray(np.delete(out, idle, axis=1))
         lines, starts, ends, ragged = out[:4]
@@ -95,6 +103,21 @@ class DelimitedFile:
             {UNPARSEABLE: ragged > 0},
         )
 
+    def _check_later_headers(self, block: bytes, out: scanning.Offsets, names: list[str]) -> None:
+        """Refuse files joined end to end whose columns differ, lest one be read as another."""
+        data = np.frombuffer(block, np.uint8)
+        rows = np.flatnonzero(_is_letter(data, out[4 + 2 * names.index("observed_at")]))
+        if "lat" in names:
+            rows = rows[_is_letter(data, out[4 + 2 * names.index("lat"), rows])]
+        for start, end in out[1:3, rows[:_SUSPECT_ROWS]].T:
+            cells = block[start:end].decode().split(self.delimiter)
+            found = match_headers(cells, COLUMNS, SourceOptions())
+            first = match_headers(self.headers, COLUMNS, SourceOptions())
+            moved = any(first.get(name, place) != place for name, place in found.items())
+            if moved and found.keys() >= {"vessel_id", "observed_at"}:
+                cause = f"a second header has the columns in another order ({', '.join(cells[:8])})"
+                raise InputError(str(self.text.member), cause, "Split the file at that header.")
+
     def _idle_rows(
         self, block: bytes, out: scanning.Offsets, places: scanning.Offsets
     ) -> list[int]:
@@ -109,3 +132,7 @@ class DelimitedFile:
             alike = alike[data[starts[alike] + offset] == byte]
         first = self.headers[places[0]].encode()
         return idle + [row for row in alike if block[out[4, row] : out[5, row]].endswith(first)]
+
+
+def _is_letter(data: scanning.Bytes, offsets: scanning.Offsets) -> Mask:
+    return data.take(offsets, mode="clip") >= ord("A")

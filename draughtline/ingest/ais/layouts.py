@@ -18,6 +18,7 @@ _TIMES = (
     *("msg_time", "message_time", "message_timestamp", "movement_date_time", "pos_time", "time"),
     *("tstamp", "received_time_utc", "received_time", "received_at", "recorded_at", "reported_at"),
     *("unix_time", "unix_timestamp", "epoch", "rx_time", "utc", "ts", "dt"),
+    *("position_updated_at", "last_position_utc", "record_time", "report_time", "last_seen"),
     *("t", "date"),
 )
 _LATS = ("latitude", "lat_deg", "latitude_deg", "lat_dd", "latitude_degrees", GEOMETRY_LAT, "y")
@@ -29,14 +30,16 @@ _SPEEDS = with_units(("sog", "speed_over_ground", "speed"), SPEEDS)
 _DRAUGHTS = with_units(
     (
         *("draught", "draft", "reported_draught", "current_draught", "current_draft"),
+        *("maximum_present_static_draught", "present_static_draught", "max_draught"),
         *("maximum_static_draught", "static_draught", "vessel_draught", "vessel_draft"),
     ),
     LENGTHS,
 )
 _STATUSES = (
     *("nav_status_code", "navigational_status", "navigation_status", "nav_stat"),
-    *("new_navigational_status", "status"),
+    *("new_navigational_status", "move_status", "status"),
 )
+_DIMENSIONS = ("dimension_to_{0}", "dim_{0}", "dim_{1}", "dimension_{1}", "reference_position_{1}")
 
 COLUMNS = (
     Column("vessel_id", "text", particulars.ID_HEADERS, required=True),
@@ -52,7 +55,7 @@ COLUMNS = (
     Column("length_m", "number", with_units(particulars.LENGTH_HEADERS, LENGTHS)),
     Column("beam_m", "number", with_units(particulars.BEAM_HEADERS, LENGTHS)),
     *(
-        Column(f"to_{side}", "number", (f"dimension_to_{side}", f"dim_{side}", f"dim_{letter}"))
+        Column(f"to_{side}", "number", [pattern.format(side, letter) for pattern in _DIMENSIONS])
         for side, letter in (("bow", "a"), ("stern", "b"), ("port", "c"), ("starboard", "d"))
     ),
     Column("message_type", "text", ("msg_type", "message_nr")),
@@ -120,6 +123,11 @@ LAYOUTS = (
     ),
     Layout("exactEarth web services", ("ts_pos_utc",), {"observed_at": "ts_pos_utc"}),
     Layout("exactEarth web services", ("dt_pos_utc",), {"observed_at": "dt_pos_utc"}),
+    Layout(
+        "Spire GraphQL",
+        ("staticData.mmsi", "lastPositionUpdate.timestamp"),
+        {"observed_at": "lastPositionUpdate.timestamp"},
+    ),
     Layout("Spire", ("collection_type", "mmsi", "timestamp")),
     Layout(
         "MarineTraffic",
@@ -128,7 +136,31 @@ LAYOUTS = (
         date_order="dmy",
     ),
     Layout("Global Fishing Watch", ("ssvid",), {"vessel_id": "ssvid", "message_type": "type"}),
-    Layout("libais", ("tagblock_timestamp",), {"observed_at": "tagblock_timestamp"}),
+    Layout(
+        "libais",
+        ("tagblock_timestamp", "id", "x", "y"),
+        {"observed_at": "tagblock_timestamp", "message_type": "id"},
+    ),
+    Layout(
+        "libais",
+        ("tagblock_timestamp",),
+        {"observed_at": "tagblock_timestamp", "message_type": "type"},
+    ),
+    # Their `timestamp` is a base station's own clock, unless the user has added one.
+    Layout("AIS-catcher", ("rxtime", "class"), {"observed_at": "rxtime", "message_type": "type"}),
+    Layout("gpsd", ("class", "scaled", "type"), {"message_type": "type"}),
+    Layout("BarentsWatch", ("msgtime", "speedOverGround"), units={"draught_m": "dm"}),
+    Layout(
+        "AMSA Craft Tracking System",
+        ("CRAFT_ID", "TIMESTAMP"),
+        {"vessel_id": "CRAFT_ID", "ship_type": "TYPE"},
+        date_order="dmy",
+    ),
+    Layout(
+        "VesselFinder",
+        ("MMSI", "DESTINATION", "SPEED", "A", "B", "C", "D"),
+        {"ship_type": "TYPE", **_dimensions("{}")},
+    ),
     Layout(
         "AISHub",
         ("MMSI", "NAVSTAT", "DEST", "A", "B", "C", "D"),
@@ -173,5 +205,5 @@ def recognise(headers: Sequence[str]) -> Layout:
 
 
 def leaf(header: str) -> str:
-    """The last key of the path to a nested value."""
-    return header.rpartition(".")[2]
+    """The last key of the path to a nested value, but for a wrapper such as MongoDB's `$date`."""
+    return header.partition(".$")[0].rpartition(".")[2]

@@ -24,9 +24,18 @@ _SWELLING = 3
 """A line takes more memory decoded than as text, so blocks are smaller than for a table."""
 _STATION_MESSAGES = (4, 9, 21)
 _MEASURES = ("lat", "lon", "speed_kn", "draught_m")
-_LOGGED_TIME = (
-    r"^(?P<time>(?:\d{1,4}[-/.]\d\d?[-/.]\d{2,4},?[ T_]\d\d?[:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?"
-    r"(?: ?[AP]M)?|\d{8}[T_ ]?\d{6}(?:\.\d+)?)(?:Z| ?[-+]\d\d:?\d\d)?)"
+_CLOCK = r"\d\d?[:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?(?: ?[AP]M)?"
+_MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+# A zone's name is taken too, so that a local time is left unread rather than read as UTC.
+_ZONE = r"(?:Z| (?:UTC|[A-Z]{2,3}T)\b)?(?: ?[-+]\d\d:?\d\d|[-+]\d\d?\b)?"
+_USUAL_TIME = (
+    rf"^(?P<time>(?:\d{{1,4}}[-/.]\d\d?[-/.]\d{{2,4}},?[ T_]{_CLOCK}"
+    rf"|\d{{8}}[T_ ]?\d{{6}}(?:\.\d+)?){_ZONE})"
+)
+_ANY_TIME = (
+    rf"(?:^|\W)(?P<date>\d{{1,4}}[-/.]\d\d?[-/.]\d{{2,4}}|\d\d?[- ]{_MONTH}[- ]\d{{4}}|20\d{{6}}"
+    rf"|{_MONTH} +\d\d?(?:,? \d{{4}})?)[\s,;|T_]*"
+    rf"(?P<clock>(?:{_CLOCK}|\d{{6}}\b){_ZONE}(?: 20\d\d\b)?)"
 )
 
 
@@ -90,14 +99,31 @@ def _names(letters: scanning.Bytes) -> TextCells:
     return TextCells(letters, starts, ends)
 
 
-def _logged_times(data: scanning.Bytes, lines: sentences.Lines, rows: np.ndarray) -> TextCells:
+def _logged_times(
+    data: scanning.Bytes, lines: sentences.Lines, rows: np.ndarray
+) -> TextCells | pa.Array:
     """The date and time that a logger wrote beside each sentence that has no exact stamp."""
     starts, ends = (lines[name][rows].astype(np.int32) for name in ("time_start", "time_end"))
-    cells = TextCells(
-        data, starts, np.where(lines["stamp"][rows] == scanning.NOT_A_TIME, ends, starts)
-    )
-    if (cells.ends == starts).all():
+    unstamped = lines["stamp"][rows] == scanning.NOT_A_TIME
+    cells = TextCells(data, starts, np.where(unstamped, ends, starts))
+    if (cells.ends > starts).any():
+        times = pc.extract_regex(cells.take(slice(None)), _USUAL_TIME)
+        lengths = pc.binary_length(pc.struct_field(times, "time")).fill_null(0)
+        cells = TextCells(data, starts, starts + np.asarray(lengths))
+    lacking = unstamped & (cells.ends == starts) & (lines["kind"][rows] == sentences.FIRST)
+    if not lacking.any():
         return cells
-    times = pc.extract_regex(cells.take(slice(None)), _LOGGED_TIME)
-    lengths = pc.binary_length(pc.struct_field(times, "time")).fill_null(0)
-    return TextCells(data, starts, starts + np.asarray(lengths))
+    found = _times_anywhere(data, lines[rows[lacking]])
+    return pc.replace_with_mask(cells.take(slice(None)), pa.array(lacking), found)
+
+
+def _times_anywhere(data: scanning.Bytes, lines: sentences.Lines) -> pa.Array:
+    """Search each line but for its payload, whose digits could pass for a date."""
+    sides = (
+        TextCells(data, lines[start].astype(np.int32), lines[end].astype(np.int32))
+        for start, end in (("start", "payload"), ("payload_end", "end"))
+    )
+    text = pc.binary_join_element_wise(*(side.take(slice(None)) for side in sides), "")
+    parts = pc.extract_regex(text, _ANY_TIME)
+    date, clock = (pc.struct_field(parts, name) for name in ("date", "clock"))
+    return pc.binary_join_element_wise(date, clock, " ").fill_null("")

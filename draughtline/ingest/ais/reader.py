@@ -16,6 +16,7 @@ from draughtline.ingest.ais.batches import (
 )
 from draughtline.ingest.ais.blocks import TextFile
 from draughtline.ingest.ais.chunks import Container, Span
+from draughtline.ingest.ais.clock import holds_seconds, time_warnings
 from draughtline.ingest.ais.conventions import Conventions, settle
 from draughtline.ingest.ais.delimited import DelimitedFile
 from draughtline.ingest.ais.layouts import Layout
@@ -129,10 +130,9 @@ def _plan_table(member: Member, options: SourceOptions) -> TablePlan:
         options = options.model_copy(update={"units": {}})  # those are for the tables beside it
     else:
         layout = layouts.recognise(container.headers)
-        headers = _match(container.headers, layout, options, nested=kind is Format.JSON)
-        line = container.header_line if isinstance(container, DelimitedFile) else None
-        check_columns(str(member), container.headers, line, headers, layout.wanted())
+        headers = _checked_headers(member, container, layout, options, nested=kind is Format.JSON)
         warnings = unmet_settings([*container.headers, *headers.values()], options)
+        warnings += time_warnings(container, headers)
     chunks = container.chunks((0, None), headers, _SURVEY_BYTES)
     conventions = settle(str(member), chunks, headers, layout, options)
     if not conventions.date_apart:
@@ -164,6 +164,18 @@ def _open(member: Member, sniffed: Sniffed, options: SourceOptions) -> tuple[For
     from draughtline.ingest.ais.nmea import NmeaFile
 
     return kind, NmeaFile(text)
+
+
+def _checked_headers(
+    member: Member, container: Container, layout: Layout, options: SourceOptions, *, nested: bool
+) -> dict[str, str]:
+    headers = _match(container.headers, layout, options, nested=nested)
+    if headers.keys() >= {"vessel_id", "observed_at"} and holds_seconds(container, headers):
+        others = [header for header in container.headers if header != headers["observed_at"]]
+        headers = _match(others, layout, options, nested=nested)
+    line = container.header_line if isinstance(container, DelimitedFile) else None
+    check_columns(str(member), container.headers, line, headers, layout.wanted())
+    return headers
 
 
 def _match(

@@ -26,7 +26,6 @@ _SAMPLE_RECORDS = 20_000
 _SWELLING = 8
 """Records take several times the memory of their text, so their blocks are smaller."""
 _RECORD_BYTES = 256
-_COORDINATES = "geometry.coordinates"
 _AXES = {GEOMETRY_LON: 0, GEOMETRY_LAT: 1}
 
 
@@ -38,6 +37,8 @@ class JsonFile:
     by_line: bool
     headers: tuple[str, ...] = ()
     crs: str | None = None
+    point: str | None = None
+    """The path to the coordinates of a GeoJSON geometry, wherever the records have one."""
 
     @classmethod
     def open(cls, text: TextFile, head: bytes) -> "JsonFile":
@@ -47,9 +48,9 @@ class JsonFile:
         for record in islice(chain.from_iterable(block[0] for block in blocks), _SAMPLE_RECORDS):
             paths |= flatten(record or {}, str(text.member))
         crs = paths.pop("crs.properties.name", None)
-        if _COORDINATES in paths:
-            paths |= _AXES
-        return cls(text, by_line, tuple(sorted(paths, key=lambda path: path.count("."))), crs)
+        point = next((path for path in paths if _is_point(path, paths)), None)
+        headers = sorted(paths | (_AXES if point else {}), key=lambda path: path.count("."))
+        return cls(text, by_line, tuple(headers), crs, point)
 
     def spans(self) -> list[Span]:
         return self.text.spans() if self.by_line else [(0, None)]
@@ -59,6 +60,8 @@ class JsonFile:
             held = [row for row, record in enumerate(records) if record is not None]
             objects = [records[row] for row in held]
             steps: dict[str, list[Any]] = {"": objects}
+            if self.point:
+                steps |= _axes(_values(self.point, steps))
             columns = {name: json_array(_values(path, steps)) for name, path in headers.items()}
             if self.crs and headers.get("lat") == GEOMETRY_LAT:
                 points = lat_lon_columns(
@@ -100,13 +103,22 @@ def _is_json_lines(head: str) -> bool:
     return 2 * len(whole) >= len(records) > 0 and len(lines[0]) < limits.LINE_BYTES
 
 
+def _is_point(path: str, paths: Mapping[str, Any]) -> bool:
+    outer, _, key = path.rpartition(".")
+    return key == "coordinates" and (outer == "geometry" or paths.get(f"{outer}.type") == "Point")
+
+
+def _axes(points: list[Any]) -> dict[str, list[Any]]:
+    return {
+        header: [p[axis] if type(p) is list and len(p) > 1 else None for p in points]
+        for header, axis in _AXES.items()
+    }
+
+
 def _values(path: str, steps: dict[str, list[Any]]) -> list[Any]:
     """The value at a path in each record. ``steps`` keeps the objects on the way, by their path."""
     if path in steps:
         return steps[path]
-    if path in _AXES:
-        points = _values(_COORDINATES, steps)
-        return [p[_AXES[path]] if type(p) is list and len(p) > 1 else None for p in points]
     outer, _, key = path.rpartition(".")
     parents = _values(outer, steps)
     if key == "*":
