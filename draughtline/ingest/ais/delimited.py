@@ -109,8 +109,11 @@ class DelimitedFile:
         rows = np.flatnonzero(_is_letter(data, out[4 + 2 * names.index("observed_at")]))
         if "lat" in names:
             rows = rows[_is_letter(data, out[4 + 2 * names.index("lat"), rows])]
-        for start, end in out[1:3, rows[:_SUSPECT_ROWS]].T:
-            cells = block[start:end].decode().split(self.delimiter)
+        lines = dict.fromkeys(block[start:end] for start, end in out[1:3, rows].T.tolist())
+        for line in islice(lines, _SUSPECT_ROWS):
+            cells = line.decode().split(self.delimiter)
+            if tuple(cells) == self.headers:
+                continue
             found = match_headers(cells, COLUMNS, SourceOptions())
             first = match_headers(self.headers, COLUMNS, SourceOptions())
             moved = any(first.get(name, place) != place for name, place in found.items())

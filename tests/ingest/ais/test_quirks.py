@@ -84,7 +84,7 @@ def test_a_logger_may_write_its_time_anywhere_but_a_local_one_is_not_taken(tmp_p
 def test_joined_files_with_their_columns_in_another_order_are_refused(tmp_path):
     row = f"{MMSI},{ISO},54.5,7.5,9.5\n"
     with pytest.raises(InputError, match="second header"):
-        read_text(tmp_path, HEADER + row * 200 + "MMSI,TIME,LON,LAT,DRAUGHT\n" + row)
+        read_text(tmp_path, (HEADER + row * 20) * 10 + "MMSI,TIME,LON,LAT,DRAUGHT\n" + row)
 
 
 @pytest.mark.parametrize(
