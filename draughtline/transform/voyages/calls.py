@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from draughtline.transform.voyages.motion import HOUR, Records, distances_nm
 from draughtline.transform.voyages.options import VoyageOptions
 from draughtline.transform.voyages.passages import waiting_area
-from draughtline.transform.voyages.stops import HARBOUR_NM, LONGEST_SILENCE_H
+from draughtline.transform.voyages.silence import HARBOUR_NM, LONGEST_SILENCE_H
 
 KINDS = np.array(["berth", "anchorage", "passage", "sea"])
 BERTH, ANCHORAGE, PASSAGE, SEA = range(4)

@@ -54,6 +54,12 @@ def distances_nm(
 
 
 @kernel
+def course(lat: float, lon: float, to_lat: float, to_lon: float) -> float:
+    """The direction to a place nearby, in radians from north."""
+    return math.atan2(wrapped(to_lon - lon) * math.cos(math.radians(lat)), to_lat - lat)
+
+
+@kernel
 def apart_nm(one: Record, other: Record) -> float:
     return distance_nm(one.lat, one.lon, other.lat, other.lon)
 
@@ -67,6 +73,29 @@ def reach_nm(hours: float, reported_kn: float, max_speed_kn: float) -> float:
     else:
         fastest = min(max_speed_kn, max(fastest, 1.25 * reported_kn))
     return _SLACK_NM + fastest * (hours + _SLACK_H)
+
+
+@kernel
+def nearest_port(ports: NDArray[np.float64], lat: float, lon: float) -> tuple[int, float]:
+    """The nearest of ports ordered by latitude, and its distance. The search widens outward."""
+    start, end = 0, len(ports)
+    while start < end:
+        middle = (start + end) // 2
+        start, end = (middle + 1, end) if ports[middle, 0] < lat else (start, middle)
+    best, best_nm = 0, np.inf
+    north, south = start, start - 1
+    while north < len(ports) or south >= 0:
+        go_north = south < 0 or (
+            north < len(ports) and ports[north, 0] - lat < lat - ports[south, 0]
+        )
+        port = north if go_north else south
+        north, south = north + go_north, south - (not go_north)
+        if 60 * abs(ports[port, 0] - lat) > best_nm:
+            break
+        miles = distance_nm(lat, lon, ports[port, 0], ports[port, 1])
+        if miles < best_nm:
+            best, best_nm = port, miles
+    return best, best_nm
 
 
 def taken(records: Records, rows: NDArray[np.int64]) -> Records:

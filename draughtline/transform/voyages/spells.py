@@ -14,6 +14,7 @@ from draughtline.transform.voyages.motion import (
     Record,
     Records,
     apart_nm,
+    course,
     kernel,
     record_type,
     taken,
@@ -31,6 +32,8 @@ SPELL = record_type(
     lat="f8",  # the mean position, when stopped
     lon="f8",
     sailed_nm="f8",
+    first_course="f4",  # of its first and last leg, in radians from north; NaN if it has none
+    last_course="f4",
     longest_gap_h="f4",
     speed="f4",  # the mean
     still_h="f4",  # hours in which it moved no more than a moored ship does
@@ -106,15 +109,32 @@ def _fill_spells(
                 if stopped and fix.time - fixes[checked].time >= HOUR:
                     _note_stillness(spell, fixes[checked], fix)
                     checked = i
+                if spell.fixes == 1:
+                    spell.first_course = _course(fixes[i - 1], fix)
                 _add(spell, fix, speed)
                 speed_before = speed
                 continue
+        _close(spell, fixes, i)
         spell = spells[count]
+        spell.first_course = spell.last_course = np.nan
         spell.ship, spell.start, spell.stopped = fix.ship, fix.time, stopped
         spell.first_lat, spell.first_lon, spell.lat, spell.lon = fix.lat, fix.lon, fix.lat, fix.lon
         _add(spell, fix, speed)
         count, checked, speed_before = count + 1, i, speed
+    if count:
+        _close(spells[count - 1], fixes, len(fixes))
     return count
+
+
+@kernel
+def _close(spell: Record, fixes: Records, end: int) -> None:
+    if spell.fixes > 1:
+        spell.last_course = _course(fixes[end - 2], fixes[end - 1])
+
+
+@kernel
+def _course(fix: Record, later: Record) -> float:
+    return course(fix.lat, fix.lon, later.lat, later.lon)
 
 
 @kernel

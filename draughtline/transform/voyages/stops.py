@@ -1,4 +1,4 @@
-"""From spells to stops, counting the time that sailing cannot explain as evidence."""
+"""From spells to stops, seen or hidden in a gap."""
 
 from typing import NamedTuple
 
@@ -9,15 +9,24 @@ from draughtline.transform.voyages.motion import (
     HOUR,
     Record,
     Records,
-    distance_nm,
     group_bounds,
     kernel,
+    nearest_port,
     reach_nm,
     record_type,
     taken,
     wrapped,
 )
 from draughtline.transform.voyages.options import VoyageOptions
+from draughtline.transform.voyages.silence import (
+    DETOUR,
+    HARBOUR_NM,
+    SILENT_STOP_H,
+    by_way_of,
+    gap,
+    hidden_stop,
+    idle_time,
+)
 from draughtline.transform.voyages.spells import SPELL, SWING_NM, SpellRules, stayed_put
 from draughtline.transform.voyages.week import spell_rules
 
@@ -42,17 +51,7 @@ STOP = record_type(
     open_start="?",
     open_end="?",
 )
-HARBOUR_NM = 3.0
-"""A ship that stops this close to a port's listed position is in the harbour."""
-LONGEST_SILENCE_H = 7 * 24.0
-"""A ship unaccounted for longer than this may have been anywhere."""
 
-_DETOUR = 1.15  # sea miles for each great-circle mile
-_WIDE_DETOUR = 1.35  # assumed before silence alone is believed
-_MANOEUVRE_H = 0.5
-_SILENT_STOP_H = 6.0
-_LOCAL_NM = 100.0
-_USUAL_STAY_H = 24.0
 _USUAL_CRUISE_KN = 12.0
 
 
@@ -81,10 +80,10 @@ def _join_rests(spells: Records, rules: SpellRules) -> Records:
     for i in range(len(spells)):
         spell, rest = spells[i], count - 1
         if count > 1 and not joined[rest].stopped and joined[rest].sailed_nm < SWING_NM:
-            went_nowhere = _leg(joined[rest - 1], joined[rest])[0] < SWING_NM
+            went_nowhere = gap(joined[rest - 1], joined[rest])[0] < SWING_NM
             rest -= went_nowhere and rules.trust_reported_speed
         if count and spell.stopped and joined[rest].stopped and joined[rest].ship == spell.ship:
-            leg, hours = _leg(joined[rest], spell)
+            leg, hours = gap(joined[rest], spell)
             if stayed_put(leg, hours, np.float64(min(joined[rest].speed, spell.speed)), rules):
                 _absorb(joined[rest], spell, leg, hours)
                 count = rest + 1
@@ -92,13 +91,6 @@ def _join_rests(spells: Records, rules: SpellRules) -> Records:
         joined[count] = spell
         count += 1
     return joined[:count]
-
-
-@kernel
-def _leg(spell: Record, later: Record) -> tuple[float, float]:
-    """Miles and hours from the end of one spell to the start of another."""
-    leg = distance_nm(spell.last_lat, spell.last_lon, later.first_lat, later.first_lon)
-    return leg, (later.start - spell.end) / HOUR
 
 
 @kernel
@@ -135,19 +127,16 @@ def _walk(
         for i in range(len(own)):
             spell = own[i]
             if i:
-                leg, hours = _leg(own[i - 1], spell)
+                leg, hours = gap(own[i - 1], spell)
                 stop.gap_before_h = max(stop.gap_before_h, hours)
                 if leg > reach_nm(hours, rules.max_speed_kn, rules.max_speed_kn):
                     stop.jumped_before = True
-                elif _silent_stop(stop, own[i - 1], spell, cruise_kn, ports, rules):
-                    last, first = own[i - 1], spell
-                    stop.sailed_before_nm += distance_nm(
-                        last.last_lat, last.last_lon, stop.lat, stop.lon
-                    )
-                    leg = distance_nm(stop.lat, stop.lon, first.first_lat, first.first_lon)
-                    count += 1
-                    stop = stops[count]
-                    stop.gap_before_h = hours
+                else:
+                    way_on = _silent_stop(stop, own[i - 1], spell, cruise_kn, ports, rules)
+                    if way_on >= 0:
+                        leg, count = way_on, count + 1
+                        stop = stops[count]
+                        stop.gap_before_h = hours
                 stop.sailed_before_nm += leg
             if spell.stopped and _seen_stop(stop, own, i, cruise_kn, ports, rules):
                 count += 1
@@ -186,10 +175,10 @@ def _seen_stop(
     before = after = could_before = could_after = 0.0
     if rules.spells.trust_reported_speed:
         if not open_start:
-            before, could_before = _idle_time(spells[i - 1], spell, seen_h, cruise_kn)
+            before, could_before = idle_time(spells[i - 1], spell, seen_h, cruise_kn)
         if not open_end:
-            after, could_after = _idle_time(spell, spells[i + 1], seen_h, cruise_kn)
-    port, port_nm = _nearest_port(ports, spell.lat, spell.lon)
+            after, could_after = idle_time(spell, spells[i + 1], seen_h, cruise_kn)
+    port, port_nm = nearest_port(ports, spell.lat, spell.lon)
     possible_h = seen_h + could_before + could_after
     long_enough = (
         possible_h if port_nm < HARBOUR_NM else seen_h + before + after
@@ -199,25 +188,11 @@ def _seen_stop(
     stop.ship, stop.lat, stop.lon = spell.ship, spell.lat, spell.lon
     stop.start, stop.end = spell.start - _whole_seconds(before), spell.end + _whole_seconds(after)
     stop.port, stop.port_nm, stop.possible_h = port, port_nm, possible_h
-    stop.unseen_h = before + after + (spell.longest_gap_h > _SILENT_STOP_H) * spell.longest_gap_h
+    stop.unseen_h = before + after + (spell.longest_gap_h > SILENT_STOP_H) * spell.longest_gap_h
     stop.fixes, stop.moored, stop.anchored = spell.fixes, spell.moored, spell.anchored
     stop.still_h, stop.swung_h = spell.still_h, spell.swung_h
     stop.open_start, stop.open_end = open_start, open_end
     return True
-
-
-@kernel
-def _idle_time(
-    spell: Record, later: Record, seen_h: float, cruise_kn: float
-) -> tuple[float, float]:
-    """Of the gap between two spells, the hours that a stop beside it probably and possibly took."""
-    leg, hours = _leg(spell, later)
-    idle = max(0.0, hours - _MANOEUVRE_H - _DETOUR * leg / cruise_kn)
-    if spell.stopped and later.stopped:
-        idle /= 2
-    if leg > _LOCAL_NM or idle > LONGEST_SILENCE_H:  # the time may have gone anywhere on the way
-        idle = min(idle, max(0.0, _USUAL_STAY_H - seen_h) / 2)
-    return idle, max(0.0, hours - leg / (1.25 * cruise_kn))
 
 
 @kernel
@@ -228,64 +203,20 @@ def _silent_stop(
     cruise_kn: float,
     ports: NDArray[np.float64],
     rules: _Rules,
-) -> bool:
-    """Fill in the stop that a gap between two moving spells hides, if it must hide one.
-
-    It is at a port where one end of the gap is in that port's approaches, or both are in its
-    waters. It is at sea where the ship came back to life about where it fell silent.
-    """
-    leg, hours = _leg(spell, later)
-    spare_h = hours - _WIDE_DETOUR * leg / cruise_kn
-    if spell.stopped or later.stopped or not rules.spells.trust_reported_speed:
-        return False
-    if not _SILENT_STOP_H / 2 <= spare_h <= LONGEST_SILENCE_H:
-        return False
-    port, near_nm = _nearest_port(ports, spell.last_lat, spell.last_lon)
-    other, other_nm = _nearest_port(ports, later.first_lat, later.first_lon)
-    port, near_nm = (other, other_nm) if other_nm < near_nm else (port, near_nm)
-    lat, lon = ports[port, 0], ports[port, 1]
-    way_in = distance_nm(spell.last_lat, spell.last_lon, lat, lon)
-    way_out = distance_nm(lat, lon, later.first_lat, later.first_lon)
-    both_near = near_nm <= rules.port_radius_nm and way_in + way_out <= 4 * rules.port_radius_nm
-    in_reach = both_near or near_nm <= rules.port_radius_nm / 2
-    needed_h = _SILENT_STOP_H / (2 if near_nm < HARBOUR_NM else 1)
-    if in_reach and hours - _WIDE_DETOUR * (way_in + way_out) / cruise_kn >= needed_h:
-        near_nm = 0.0
-    elif spare_h >= _SILENT_STOP_H and leg <= rules.spells.move_above_kn * min(hours, 24.0):
-        lat = (spell.last_lat + later.first_lat) / 2
-        lon = wrapped(spell.last_lon + wrapped(later.first_lon - spell.last_lon) / 2)
-        port, near_nm = _nearest_port(ports, lat, lon)
-        way_in = way_out = leg / 2
-    else:
-        return False
-    stop.ship, stop.lat, stop.lon, stop.port, stop.port_nm = spell.ship, lat, lon, port, near_nm
-    stop.start = spell.end + _whole_seconds(_DETOUR * way_in / cruise_kn)
-    stop.end = later.start - _whole_seconds(_DETOUR * way_out / cruise_kn)
+) -> float:
+    """Fill in the stop that a gap hides, and return the miles on from it; NaN if it hides none."""
+    drift_kn = rules.spells.move_above_kn
+    lat, lon = hidden_stop(spell, later, cruise_kn, drift_kn, ports, rules.port_radius_nm)
+    if np.isnan(lat) or not rules.spells.trust_reported_speed:
+        return np.nan
+    way_in, way_out = by_way_of(spell, later, lat, lon)
+    stop.ship, stop.lat, stop.lon = spell.ship, lat, lon
+    stop.port, stop.port_nm = nearest_port(ports, lat, lon)
+    stop.start = spell.end + _whole_seconds(DETOUR * way_in / cruise_kn)
+    stop.end = later.start - _whole_seconds(DETOUR * way_out / cruise_kn)
     stop.possible_h = stop.unseen_h = (stop.end - stop.start) / HOUR
-    return True
-
-
-@kernel
-def _nearest_port(ports: NDArray[np.float64], lat: float, lon: float) -> tuple[int, float]:
-    """Searches outward until the difference in latitude alone is too great."""
-    start, end = 0, len(ports)
-    while start < end:
-        middle = (start + end) // 2
-        start, end = (middle + 1, end) if ports[middle, 0] < lat else (start, middle)
-    best, best_nm = 0, np.inf
-    north, south = start, start - 1
-    while north < len(ports) or south >= 0:
-        go_north = south < 0 or (
-            north < len(ports) and ports[north, 0] - lat < lat - ports[south, 0]
-        )
-        port = north if go_north else south
-        north, south = north + go_north, south - (not go_north)
-        if 60 * abs(ports[port, 0] - lat) > best_nm:
-            break
-        miles = distance_nm(lat, lon, ports[port, 0], ports[port, 1])
-        if miles < best_nm:
-            best, best_nm = port, miles
-    return best, best_nm
+    stop.sailed_before_nm += way_in
+    return way_out
 
 
 @kernel

@@ -40,6 +40,12 @@ SHIPS = {
     .sail((15.1, -40), silent=True)
     .sail("B")
     .stay(9),
+    "turned back": leaving_a()
+    .sail((14, -40))
+    .sail("C", silent=True)
+    .stay(40, silent=True)
+    .sail((14.2, -40.5), silent=True)
+    .sail((12, -42)),
     "gap past port": leaving_a().sail((14.9, -40)).sail((17, -40), silent=True).sail("B").stay(9),
     "dark at sea": leaving_a().sail((12, -40)).stay(30, silent=True).sail("B").stay(9),
     "waits": leaving_a().sail((20.15, -40)).stay(48, swing_nm=0.1).sail("B", speed=6).stay(24),
@@ -83,6 +89,7 @@ def test_a_speed_between_the_thresholds_does_not_end_a_stop(fleet):
         ("short call", "ACB"),
         ("one fix", "ACB"),
         ("dark call", "ACB"),
+        ("turned back", "AC"),
         ("gap past port", "AB"),
         ("dark at sea", "AB"),
         ("out and back", "AA"),
