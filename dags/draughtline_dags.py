@@ -16,7 +16,7 @@ from draughtline.errors import MissingInputError
 from draughtline.pipeline.graph import MODELS, STEPS, with_upstream
 
 FOLDER = Path(os.environ.get("DRAUGHTLINE_PROJECT", "~/draughtline")).expanduser().resolve()
-WAREHOUSE = Asset((FOLDER / "warehouse.duckdb").as_uri(), name="draughtline_warehouse")
+WAREHOUSE = Asset(name="draughtline_warehouse", uri=(FOLDER / "warehouse.duckdb").as_uri())
 WAIT_FOR_OTHER_DAG_S = 6 * 3600
 
 COMMON = {

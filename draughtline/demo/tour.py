@@ -12,6 +12,7 @@ from draughtline.demo import cities, market, series, shipbuilding, trade
 from draughtline.errors import DraughtlineError
 from draughtline.pipeline.folder import Folder
 from draughtline.pipeline.graph import MODELS
+from draughtline.pipeline.template import settings_template
 
 if TYPE_CHECKING:
     from draughtline.project import Project
@@ -63,14 +64,17 @@ def write_demo_inputs(folder: Folder, seed: int) -> None:
 
 def _clear(folder: Folder) -> None:
     """Remove an earlier demo's inputs. Nothing of the user's is ever mixed with them or lost."""
-    is_demo = folder.settings.is_file() and folder.settings.read_bytes().startswith(_LABEL.encode())
-    held = [path for path in folder.root.rglob("*") if path.is_file()] if not is_demo else []
-    if is_demo and _manifest(folder).exists():
-        ours = {folder.data / line for line in _manifest(folder).read_text("utf-8").splitlines()}
-        held = sorted(set(folder.data.rglob("*.*")) - ours - {_manifest(folder)})
+    settings = folder.settings.read_text("utf-8", "replace") if folder.settings.is_file() else ""
+    held = {path for path in folder.root.rglob("*") if path.is_file()}
+    if settings == settings_template():
+        held.remove(folder.settings)
+    elif settings.startswith(_LABEL):
+        listed = _manifest(folder).read_text("utf-8") if _manifest(folder).exists() else None
+        ours = {_manifest(folder), *(folder.data / line for line in (listed or "").splitlines())}
+        held = {path for path in held - ours if listed and path.is_relative_to(folder.data)}
     if held or folder.root.is_file():
         raise DraughtlineError(
-            f"{(held or [folder.root])[0]} is not the demo's",
+            f"{min(held, default=folder.root)} is not the demo's",
             "Give the demo a new or empty folder.",
         )
     shutil.rmtree(folder.data, ignore_errors=True)

@@ -13,6 +13,8 @@ from draughtline.warehouse.migrations import format_version
 
 Connection = duckdb.DuckDBPyConnection
 
+_LOCKED, _STRAY_LOG = "Could not set lock", "WAL"
+
 
 def in_memory() -> Connection:
     """A connection that works in UTC and never downloads an extension."""
@@ -59,23 +61,39 @@ def log_of(file: Path) -> Path:
     return file.with_name(f"{file.name}.wal")
 
 
-def copy_database(source: Path, target: Path) -> None:
-    """Copy a database and its log without opening it, so that no one's lock is in the way."""
+def revision(database: Path) -> list[tuple[int, int]]:
+    """Something that changes whenever the database or its log is written to."""
+    stats = [file.stat() for file in (database, log_of(database)) if file.exists()]
+    return [(stat.st_size, stat.st_mtime_ns) for stat in stats]
 
-    def state() -> list[tuple[int, int]]:
-        stats = [file.stat() for file in (source, log_of(source)) if file.exists()]
-        return [(stat.st_size, stat.st_mtime_ns) for stat in stats]
 
+def copy_database(source: Path, target: Path) -> list[tuple[int, int]]:
+    """Copy a database and its log without opening it, past any lock. Returns its revision."""
     for _ in range(5):
-        before = state()
+        before = revision(source)
         shutil.copy(source, target)
         try:
             shutil.copy(log_of(source), log_of(target))
         except FileNotFoundError:
             log_of(target).unlink(missing_ok=True)
-        if state() == before:
-            return
-    raise WarehouseError(f"{source} is being written to", "Try again when that query has ended.")
+        if revision(source) == before:
+            return before
+    raise being_written(source)
+
+
+def attach_copy(connection: Connection, copy: Path, options: str) -> None:
+    """Attach a copy of ours, without its log if that is from a connection to an earlier version."""
+    try:
+        _attach(connection, copy, options)
+    except duckdb.IOException as error:
+        if _STRAY_LOG not in str(error):
+            raise
+        log_of(copy).unlink()
+        _attach(connection, copy, options)
+
+
+def being_written(file: Path) -> WarehouseError:
+    return WarehouseError(f"Someone is writing to {file}", "Try again when that query has ended.")
 
 
 def unreadable(file: Path, error: duckdb.Error) -> WarehouseError:
@@ -101,14 +119,18 @@ def plain_errors() -> Iterator[None]:
 
 
 def _attach_read_only(connection: Connection, file: Path) -> None:
-    attach = "ATTACH {} AS warehouse (TYPE duckdb, READ_ONLY); USE warehouse"
     try:
-        connection.execute(attach.format(literal(file)))
+        _attach(connection, file, "READ_ONLY")
     except duckdb.IOException as error:
-        if "Could not set lock" not in str(error):
+        if _LOCKED not in str(error) and _STRAY_LOG not in str(error):
             raise
         # An analyst has it open for writing. The copy stays readable once its name is gone.
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            snapshot = Path(folder) / file.name
-            copy_database(file, snapshot)
-            connection.execute(attach.format(literal(snapshot)))
+            copy_database(file, Path(folder, file.name))
+            attach_copy(connection, Path(folder, file.name), "READ_ONLY")
+
+
+def _attach(connection: Connection, file: Path, options: str) -> None:
+    connection.execute(
+        f"ATTACH {literal(file)} AS warehouse (TYPE duckdb, {options}); USE warehouse"
+    )

@@ -11,11 +11,14 @@ from draughtline.digests import digest
 from draughtline.warehouse import schema
 from draughtline.warehouse.connection import (
     Connection,
+    attach_copy,
+    being_written,
     copy_database,
     in_memory,
     literal,
     log_of,
     reach_store,
+    revision,
     store_location,
     unreadable,
 )
@@ -25,6 +28,10 @@ from draughtline.warehouse.tables.fixes import POSITIONS
 
 DECLARATIONS = digest(repr([*TABLES.values(), *VIEWS.values()]))
 """Changes when a table, view or comment does."""
+
+# In this storage format a log names the version of the file that it belongs to. In older ones, what
+# an analyst writes through a connection from before a refresh would be replayed on the new file.
+_STORAGE = "STORAGE_VERSION 'v1.5.0'"
 
 
 @contextmanager
@@ -36,20 +43,20 @@ def staged(file: Path, staging: Path, previous: Path | None = None) -> Iterator[
     """
     _remove(staging)
     try:
-        if file.exists():
-            copy_database(file, staging)
+        copied = copy_database(file, staging) if file.exists() else []
         with in_memory() as connection:
             try:
-                connection.execute(f"ATTACH {literal(staging)} AS warehouse (TYPE duckdb)")
+                attach_copy(connection, staging, _STORAGE)
             except duckdb.Error as error:
                 raise unreadable(file, error) from error
-            connection.execute("USE warehouse")
             if file.exists():
                 migrate(connection, file)
             connection.execute("BEGIN")
             _create_missing_tables(connection)
             yield connection
             connection.execute("COMMIT; CHECKPOINT")
+        if revision(file) != copied:  # publishing now would lose that write
+            raise being_written(file)
         _swap(staging, file, previous)
     finally:
         _remove(staging)

@@ -5,14 +5,17 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 import duckdb
+import pandas as pd
 import pytest
 
 from draughtline import DraughtlineError, Project
 from draughtline.pipeline import staleness
 from draughtline.pipeline.folder import Folder
 from draughtline.pipeline.steps import voyages
+from draughtline.warehouse.publish import staged
 from tests.ais_files import built, contents, drop_in, round_trip
 
 SECOND_SHIP = round_trip(vessel_id="211000002")
@@ -123,8 +126,6 @@ def test_a_failed_check_blocks_publishing_and_shows_its_rows(project, monkeypatc
         project.run(["voyages"])
     assert ships_in(project) == 1
     (evidence,) = (project.path / ".draughtline/failed_checks").iterdir()
-    import pandas as pd
-
     assert pd.read_parquet(evidence)["fault"].tolist() == ["distance_nm is below 0"]
     assert states(project)["voyages"][0] == "unpublished"
 
@@ -137,21 +138,50 @@ def test_an_open_connection_keeps_its_version_and_blocks_nothing(project):
         assert (ships(analyst), ships_in(project)) == (1, 2)
 
 
-def test_an_analysts_work_survives_refresh_and_rollback_while_they_hold_the_lock(project):
+@contextmanager
+def analyst_with_write_access(project):
     script = """import duckdb, sys
-c = duckdb.connect(sys.argv[1])
-c.execute("CREATE TABLE notes AS SELECT 42 AS n; CREATE VIEW mine AS SELECT count(*) FROM trips")
-print(flush=True); input(); c.close()"""
+with duckdb.connect(sys.argv[1]) as connection:
+    for line in sys.stdin:
+        print(connection.execute(line), flush=True)"""
     command = [sys.executable, "-c", script, project.path / "warehouse.duckdb"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as analyst:
-        analyst.stdout.readline()
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as them:
+        yield lambda sql: print(sql, file=them.stdin, flush=True) or them.stdout.readline()
+
+
+def test_an_analysts_work_survives_refresh_and_rollback_while_they_hold_the_lock(project):
+    with analyst_with_write_access(project) as execute:
+        execute("CREATE TABLE notes AS SELECT 42; CREATE VIEW mine AS SELECT count(*) FROM trips")
         assert project.sql("FROM notes, mine").to_numpy().tolist() == [[42, 2]]
         drop_in(project, "more.csv", SECOND_SHIP)
         project.run(["voyages"])
-        analyst.communicate(b"\n")
     assert project.sql("FROM notes, mine").to_numpy().tolist() == [[42, 4]]
     project.rollback()
     assert project.sql("FROM notes, mine").to_numpy().tolist() == [[42, 2]]
+
+
+def test_a_write_through_yesterdays_connection_never_reaches_todays_file(project):
+    with analyst_with_write_access(project) as execute:
+        execute("SELECT 1")
+        project.run(["voyages"])
+        execute("DELETE FROM trips")
+        assert len(project.sql("FROM trips")) == 2
+        drop_in(project, "more.csv", SECOND_SHIP)
+        project.run(["voyages"])
+    assert len(project.sql("FROM trips")) == 4
+
+
+def test_a_write_made_while_publishing_is_not_lost(project):
+    folder = Folder(project.path)
+    with (
+        pytest.raises(DraughtlineError, match="Someone is writing"),
+        staged(folder.warehouse, folder.staging),
+        analyst_with_write_access(project) as execute,
+    ):
+        execute("CREATE TABLE notes AS SELECT 42")
+    assert len(project.sql("FROM notes")) == 1
 
 
 def test_rollback_restores_the_previous_tables_and_can_be_undone(project, original):
