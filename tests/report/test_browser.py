@@ -17,6 +17,7 @@ from tests.report.pages import MARKUP, SCRIPT, Page, new_project
 
 pytestmark = [
     pytest.mark.slow,
+    pytest.mark.xdist_group("demo"),
     pytest.mark.skipif(not (CHROMIUM and DRIVER), reason="chromium or chromedriver is not on PATH"),
 ]
 
