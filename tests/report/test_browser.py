@@ -50,7 +50,7 @@ def lng_report(real_data, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def demo_report(tmp_path_factory):
-    return run_demo(Project(tmp_path_factory.mktemp("demo")), seed=0)
+    return run_demo(Project(tmp_path_factory.mktemp("demo")), seed=1)
 
 
 @pytest.mark.parametrize("width", [1400, 360])
