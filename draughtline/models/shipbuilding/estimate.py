@@ -185,5 +185,7 @@ def _notes(sample: Sample, fit: Fit) -> Iterator[str]:
         if name in fit.costs
     )
     yield f"Costs are in millions of dollars. Log-likelihood: {', '.join(heights)}."
+    if sample.industry["voyages"].notna().any():
+        yield "The demand curve's errors are a lower bound: shifts in demand last for years."
     if unknown := [name for name in CAPITAL if name not in sample.capital]:
         yield f"Give most yards {' and '.join(unknown)} in data/yards to control for capital."
