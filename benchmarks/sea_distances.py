@@ -22,11 +22,10 @@ import searoute
 import skfmm
 from pyproj import Geod
 
-from draughtline import Project
+from draughtline import Project, globe
 from draughtline.ingest.land_mask import is_land
 from draughtline.pipeline.oceans import Survey, load_ocean
 from draughtline.transform.geography.route_options import BASELINE, SeaDistanceOptions
-from draughtline.transform.geography.sea import globe
 from draughtline.transform.geography.sea.matrix import port_to_port_nm
 
 PLAIN_CELL_DEG = 0.1

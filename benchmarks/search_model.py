@@ -18,6 +18,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
+from draughtline.arrays import Floats
 from draughtline.demo.market.economy import (
     FUEL_GROUP,
     SHIP_ELASTICITY,
@@ -32,7 +33,7 @@ from draughtline.models.search.inference import estimates, find
 from draughtline.models.search.options import Scenario
 from draughtline.models.search.panel import Routes
 from draughtline.models.search.scenarios import changed, compare
-from draughtline.models.search.ships import Array, Passages, outlook
+from draughtline.models.search.ships import Passages, outlook
 
 T = TypeVar("T")
 
@@ -61,7 +62,7 @@ def plain_iteration(sample: Sample, patience: float) -> tuple[float, bool]:
     anchor, fuel = sample.groups.names.index(FUEL_GROUP), options.fuel_cost_usd / UNIT_USD
     value, best, deadline = np.zeros(regions), -np.inf, time.process_time() + patience
 
-    def misfit(guess: Array) -> float:
+    def misfit(guess: Floats) -> float:
         nonlocal value, best
         sailing = sample.groups.membership @ np.insert(guess[regions:-1], anchor, fuel)
         change = np.inf

@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs, so that ``--help`` answers at once."""
 
+import atexit
+import gc
 import json
 import os
 import shlex
@@ -215,6 +217,8 @@ def rollback(directory: Directory = Path()) -> None:
 def main() -> None:
     """Run a command. Exit status is 0, or 1 with a message; ``--debug`` may stand anywhere."""
     arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
+    gc.set_threshold(200_000)  # by default, a fifth of the time of imports goes on collecting
+    atexit.register(gc.freeze)  # and as much again on the way out
     try:
         app(arguments, prog_name="draughtline")
     except SystemExit as stop:

@@ -107,10 +107,16 @@ class Project:
     def estimate(
         self, model: str, *, scheduler: str | None = None, workers: int | None = None
     ) -> "Result":
-        """Estimate one of the five models, and store the result in the warehouse."""
-        from draughtline.pipeline.estimation import estimate
+        """Estimate one of the five models, and store the result in the warehouse.
+
+        It reads the warehouse as it is, unless the model needs routing scenarios that the settings
+        have changed: then the warehouse is refreshed first.
+        """
+        from draughtline.pipeline.estimation import estimate, lacks_scenarios
 
         settings = self.settings
+        if lacks_scenarios(self._folder, settings, model):
+            self.run(scheduler=scheduler, workers=workers)
         return estimate(self._folder, settings, self._workers(settings, scheduler, workers), model)
 
     def report(self, file: str | Path | None = None) -> Path:

@@ -126,6 +126,13 @@ class TestOnTheDemo:
         exec(blocks("python", [ROOT / "docs/api.md"])[0][1])
         assert (tmp_path / "tables/cycles_estimates.tex").exists()
 
+    def test_a_new_routing_scenario_reaches_exports_in_one_command(self, demo, tmp_path):
+        copy = Project(shutil.copytree(demo.path, tmp_path / "copy"))
+        with (copy.path / "draughtline.toml").open("a") as settings:
+            settings.write('\n[sea_distances.scenarios.no_panama]\nclose = ["panama"]\n')
+        changes = copy.estimate("search").tables["counterfactuals"].query("scenario == 'no_panama'")
+        assert changes["exports_change"].abs().max() > 0.001
+
     def test_estimates_survive_a_refresh(self, demo, tmp_path):
         copy = Project(shutil.copytree(demo.path, tmp_path / "copy"))
         max((copy.path / "data/ais").iterdir()).unlink()

@@ -9,18 +9,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import NDArray
 from pyproj import Geod
 from scipy import ndimage
 
+from draughtline.arrays import Floats
 from draughtline.demo.part import DemoPart
 from draughtline.demo.world import PORTS, Port
+from draughtline.globe import geodesic_m
 from draughtline.ingest.land_mask import is_land
 from draughtline.transform.geography.cost_options import SuitabilityOptions
-from draughtline.transform.geography.sea.globe import geodesic_m
 from draughtline.transform.geography.suitability import Surroundings, depth_by_ring
-
-Array = NDArray[np.float64]
 
 YEARS = np.arange(1950, 2000, 10)
 SHOCK_YEAR = 1970
@@ -63,7 +61,7 @@ def write_inputs(data: Path, seed: int) -> DemoPart:
     return DemoPart(_SETTINGS, planted)
 
 
-def simulate_traffic(suitability: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+def simulate_traffic(suitability: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Log ship calls, and the local boom that is part of them, as ports by ``YEARS``."""
     boom = rng.normal(0, 0.12, (len(suitability), len(YEARS)))
     depth = DEPTH_ON_TRAFFIC * np.outer(suitability - suitability.mean(), YEARS >= SHOCK_YEAR)
@@ -115,8 +113,8 @@ def _city(
     port: Port,
     number: int,
     place: tuple[float, float],
-    log_traffic: Array,
-    boom: Array,
+    log_traffic: Floats,
+    boom: Floats,
     rng: np.random.Generator,
 ) -> pd.DataFrame:
     """Number 0 is the port's own city."""

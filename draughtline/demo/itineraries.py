@@ -65,7 +65,7 @@ def tramp_fleet(count: int, days: float, seed: int) -> Itinerary:
     nearness = np.exp(-miles / 3000) * (miles > 0)
     calls = []
     for ship in range(count):
-        port, hour, loaded = rng.integers(len(PORTS)), -rng.uniform(0, 24), bool(rng.integers(2))
+        port, hour, loaded = rng.choice(len(PORTS)), -rng.uniform(0, 24), bool(rng.integers(2))
         short, speed_kn = False, rng.uniform(11, 14)
         while True:
             wait = 0 if short or rng.random() > _WAITS_SHARE else rng.uniform(4, 96)

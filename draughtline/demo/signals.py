@@ -9,8 +9,9 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
+from draughtline.arrays import Floats
 from draughtline.demo.itineraries import Itinerary
-from draughtline.demo.tracks import ANCHORED, SHIP_SPAN_S, Floats, Tracks, lay_tracks
+from draughtline.demo.tracks import ANCHORED, SHIP_SPAN_S, Tracks, lay_tracks
 
 _DAY_S = 86_400
 _ROWS_AT_ONCE = 500_000

@@ -5,12 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.demo.itineraries import Itinerary
 from draughtline.demo.world import lane
-
-Floats = NDArray[np.float64]
 
 UNDER_WAY, ANCHORED, MOORED = 0, 1, 5
 SHIP_SPAN_S = 2.0**32

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.demo.part import DemoPart
 
-Matrix = NDArray[np.float64]
+Matrix = Floats
 
 # What each covariate adds to log sales per firm, -(ε - 1) ln τ, and takes off the log fixed cost.
 VARIABLE = {"ldist": -0.8, "border": 0.5, "language": 0.3}

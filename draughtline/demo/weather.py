@@ -6,8 +6,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter
+
+from draughtline.arrays import Floats
 
 LAG_MATRIX = np.array([[0.45, 0.10], [-0.10, 0.35]])
 """How last week's (u, v) carries into this week's, the same in every cell."""
@@ -27,10 +29,10 @@ class Winds:
     """Weekly wind and its shocks, each by week, component (u, v), latitude and longitude."""
 
     weeks: pd.DatetimeIndex
-    wind_ms: NDArray[np.float64]
-    shocks_ms: NDArray[np.float64]
+    wind_ms: Floats
+    shocks_ms: Floats
 
-    def shocks_at(self, lat: ArrayLike, lon: ArrayLike) -> NDArray[np.float64]:
+    def shocks_at(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         """The true shocks by week and component; for several places, by place as a third axis."""
         row = np.rint((_LAT[0] - np.asarray(lat)) / _STEP_DEG).astype(int).clip(0, len(_LAT) - 1)
         column = np.rint(np.asarray(lon) / _STEP_DEG).astype(int) % len(_LON)

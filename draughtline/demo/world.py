@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from pyproj import Geod
 
+from draughtline.arrays import Floats
+from draughtline.globe import METRES_PER_NM
+
 _GLOBE = Geod(ellps="WGS84")
-_METRES_PER_NM = 1852.0
 _POINT_EVERY_NM = 25.0
 
 
@@ -67,9 +68,9 @@ PORTS = [
 class Lane(NamedTuple):
     """A path at sea. Longitudes run on past 180°, so that they can be interpolated."""
 
-    lat: NDArray[np.float64]
-    lon: NDArray[np.float64]
-    sailed_nm: NDArray[np.float64]
+    lat: Floats
+    lon: Floats
+    sailed_nm: Floats
 
     @property
     def length_nm(self) -> float:
@@ -115,6 +116,6 @@ def _waypoints(origin: int) -> list[list[tuple[float, float]]]:
     return [[] if node == nodes[origin] else paths[node] for node in nodes]
 
 
-def _sailed_nm(lat: NDArray[np.float64], lon: NDArray[np.float64]) -> NDArray[np.float64]:
-    legs = np.asarray(_GLOBE.line_lengths(lon, lat)) / _METRES_PER_NM
+def _sailed_nm(lat: Floats, lon: Floats) -> Floats:
+    legs = np.asarray(_GLOBE.line_lengths(lon, lat)) / METRES_PER_NM
     return np.concatenate([[0.0], np.cumsum(legs)])

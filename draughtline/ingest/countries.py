@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from draughtline.globe import unit_vectors
+
 # Spellings that ISO does not list, as shipping, trade and UN tables have them.
 _ALIASES = {
     "ARE": "UAE; U.A.E.; Emirates",
@@ -96,7 +98,7 @@ def countries_at(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.object_]:
     at_sea = np.delete(known, point)
     if len(at_sea):
         shore, owner = _shores()
-        found[at_sea] = codes[owner[shore.query(_on_sphere(north[at_sea], east[at_sea]))[1]]]
+        found[at_sea] = codes[owner[shore.query(unit_vectors(np.c_[north, east][at_sea]))[1]]]
     return found
 
 
@@ -150,10 +152,4 @@ def _shores() -> tuple[Any, NDArray[np.intp]]:
 
     outlines = shapely.segmentize(shapely.boundary(_borders()[1]), 0.05)
     points, owner = shapely.get_coordinates(outlines, return_index=True)
-    return KDTree(_on_sphere(points[:, 1], points[:, 0]), balanced_tree=False), owner
-
-
-def _on_sphere(lat: NDArray[np.float64], lon: NDArray[np.float64]) -> NDArray[np.float64]:
-    north, east = np.radians(lat), np.radians(lon)
-    ring = np.cos(north)
-    return np.column_stack([ring * np.cos(east), ring * np.sin(east), np.sin(north)])
+    return KDTree(unit_vectors(points[:, ::-1]), balanced_tree=False), owner

@@ -8,11 +8,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from draughtline.arrays import Floats
 from draughtline.errors import MissingInputError
 from draughtline.ingest.elevation_tiles import Axis, ReadWindow, Tile, is_companion, open_grid
 from draughtline.ingest.options import SourceOptions
 
-Degrees = NDArray[np.float64]
+Degrees = Floats
 Heights = NDArray[np.float32]
 
 _KM_PER_DEGREE = 110.5  # the least on the ellipsoid, so that a window is never too small

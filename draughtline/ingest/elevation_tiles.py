@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.cache import user_cache
 from draughtline.errors import InputError
 from draughtline.ingest.options import SourceOptions
@@ -34,7 +35,7 @@ class Axis(NamedTuple):
     step: float
     cells: int
 
-    def cell_of(self, degrees: NDArray[np.float64], wraps: bool) -> NDArray[np.int64]:
+    def cell_of(self, degrees: Floats, wraps: bool) -> NDArray[np.int64]:
         """The cell that holds each coordinate, or -1."""
         offset = (degrees - self.first) / self.step + 0.5
         if wraps:
@@ -182,7 +183,7 @@ def _classic_bytes(path: Path, heights: Any) -> int:
     return heights.size * heights.encoding["dtype"].itemsize if is_classic else 0
 
 
-def _axis(file: str, centres: NDArray[np.float64]) -> Axis:
+def _axis(file: str, centres: Floats) -> Axis:
     step = (centres[-1] - centres[0]) / (len(centres) - 1)
     if not np.abs(centres - centres[0] - step * np.arange(len(centres))).max() < abs(step) / 10:
         raise InputError(file, "its coordinates are not evenly spaced", _REPROJECT)

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from draughtline.cached_file import cached_file
+from draughtline.cache import cached_file
 
 CELLS_PER_DEGREE = 120
 ROWS, COLUMNS = 180 * CELLS_PER_DEGREE, 360 * CELLS_PER_DEGREE

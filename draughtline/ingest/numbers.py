@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.errors import InputError
 from draughtline.ingest.options import SourceOptions
 from draughtline.ingest.text import as_text, tidy_cells
@@ -73,9 +74,7 @@ def ambiguous_number_error(file: str, cell: str, line: int | None = None) -> Inp
     )
 
 
-def parse_numbers(
-    cells: Cells, file: str = "", options: SourceOptions | None = None
-) -> NDArray[np.float64]:
+def parse_numbers(cells: Cells, file: str = "", options: SourceOptions | None = None) -> Floats:
     """The cells as numbers, NaN where there is none. Give at once all that share a decimal mark."""
     text = text_cells(cells)
     mark = (options and options.decimal_mark) or shown_decimal_mark(text)
@@ -84,7 +83,7 @@ def parse_numbers(
     return to_numbers(text, mark or ".")
 
 
-def to_numbers(cells: pa.Array, mark: str) -> NDArray[np.float64]:
+def to_numbers(cells: pa.Array, mark: str) -> Floats:
     """Text as numbers, given the decimal mark."""
     plain = pc.match_substring_regex(cells, _PLAIN if mark == "." else r"^-?\d+$").fill_null(False)
     values = np.array(pc.if_else(plain, cells, None).cast(pa.float64()), np.float64)

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.errors import InputError
 from draughtline.ingest.countries import countries_at, country_codes
 from draughtline.ingest.geometry import GEOMETRY_LAT, GEOMETRY_LON
@@ -213,7 +213,7 @@ def _lists_as_pairs(both: pd.Series) -> pd.Series:
     return (lat + "," + lon).fillna(both)
 
 
-def _with_parts(degrees: NDArray[np.float64], axis: str, rows: pd.DataFrame) -> NDArray[np.float64]:
+def _with_parts(degrees: Floats, axis: str, rows: pd.DataFrame) -> Floats:
     """An angle with the minutes, seconds and hemisphere that stand in columns of their own."""
     size, header = np.abs(degrees), rows.attrs["headers"].get(axis, "")
     if header_key(header) in map(header_key, _part_headers(axis, "degrees")):
@@ -224,7 +224,7 @@ def _with_parts(degrees: NDArray[np.float64], axis: str, rows: pd.DataFrame) -> 
     return np.where(is_negative, -size, size)
 
 
-def _degrees(spellings: pd.Series | list[str], hemispheres: str) -> NDArray[np.float64]:
+def _degrees(spellings: pd.Series | list[str], hemispheres: str) -> Floats:
     cells = text_cells(spellings)
     degrees = to_numbers(cells, shown_decimal_mark(cells, small=True) or ".")
     for row in np.flatnonzero(np.isnan(degrees) & ~is_blank(cells)):

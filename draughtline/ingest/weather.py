@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.errors import InputError
 from draughtline.ingest.weather_files import LIBRARY_LOCK, blamed_on, open_datasets
 
@@ -42,8 +43,8 @@ class WindField:
     """0 for eastward, 1 for northward."""
     times: NDArray[np.datetime64]
     ranks: NDArray[np.int8]
-    lat: NDArray[np.float64]
-    lon: NDArray[np.float64]
+    lat: Floats
+    lon: Floats
     scale: float
     offset: float
     missing: tuple[float, float]

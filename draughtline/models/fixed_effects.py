@@ -10,7 +10,8 @@ from scipy.linalg import cho_factor, cho_solve
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-Array = NDArray[np.float64]
+from draughtline.arrays import Floats
+
 Codes = NDArray[np.intp]
 
 _RIDGE = 1e-11
@@ -26,11 +27,11 @@ class FixedEffects:
         self.levels = int(offsets[-1])
         self._columns = np.column_stack(self.codes) + offsets[:-1]
 
-    def partial_out(self, values: Array, weights: Array | None = None) -> Array:
+    def partial_out(self, values: Floats, weights: Floats | None = None) -> Floats:
         """The residuals of a weighted regression of each column of ``values`` on the dummies."""
         return self.residual_maker(weights)(values)
 
-    def residual_maker(self, weights: Array | None = None) -> Callable[[Array], Array]:
+    def residual_maker(self, weights: Floats | None = None) -> Callable[[Floats], Floats]:
         """``partial_out`` for repeated use with the same weights.
 
         The normal equations are solved directly, since alternating projections crawl under the
@@ -46,7 +47,7 @@ class FixedEffects:
         weighted = sparse.csc_array((entries, *layout), shape=(self.levels, rows))
         solve = _solver(weighted @ dummies)
 
-        def residuals(values: Array) -> Array:
+        def residuals(values: Floats) -> Floats:
             for _ in range(2):
                 values = values - dummies @ solve(weighted @ values)
             return values
@@ -66,7 +67,7 @@ class FixedEffects:
         return max(count, 1)
 
 
-def _solver(normal: sparse.csc_array) -> Callable[[Array], Array]:
+def _solver(normal: sparse.csc_array) -> Callable[[Floats], Floats]:
     normal.setdiag(normal.diagonal() * (1 + _RIDGE))
     if normal.shape[0] > _DENSE_LEVELS:
         return splu(normal, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0).solve

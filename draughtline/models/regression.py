@@ -12,8 +12,9 @@ import pandas as pd
 from scipy import sparse
 from scipy.special import stdtrit
 
+from draughtline.arrays import Floats
 from draughtline.errors import EstimationError
-from draughtline.models.fixed_effects import Array, Codes, FixedEffects
+from draughtline.models.fixed_effects import Codes, FixedEffects
 
 INTERCEPT = "intercept"
 WEAK_INSTRUMENT_F = 10.0
@@ -114,7 +115,7 @@ def regress(
     return replace(fit, dropped=lost + fit.dropped)
 
 
-def independent_columns(values: Array, lengths: Array) -> list[int]:
+def independent_columns(values: Floats, lengths: Floats) -> list[int]:
     """The columns that earlier ones do not explain, judged against their original ``lengths``."""
     kept: list[int] = []
     compact = np.asarray(np.linalg.qr(values, mode="r"))
@@ -125,7 +126,7 @@ def independent_columns(values: Array, lengths: Array) -> list[int]:
     return kept
 
 
-def sandwich(influence: Array, clusters: Codes | None, parameters: int) -> Array:
+def sandwich(influence: Floats, clusters: Codes | None, parameters: int) -> Floats:
     """The covariance of estimates, from each row's influence on them."""
     rows = groups = len(influence)
     if clusters is not None:
@@ -151,7 +152,7 @@ def _complete_rows(
     return data if complete.all() else data[complete]
 
 
-def _floats(data: pd.DataFrame, names: list[str]) -> Array:
+def _floats(data: pd.DataFrame, names: list[str]) -> Floats:
     return np.column_stack([data[name].to_numpy(float, na_value=np.nan) for name in names])
 
 
@@ -182,10 +183,10 @@ class _Sample:
         self.values = values * self.root_weight[:, None]
         self.names = numeric
 
-    def __getitem__(self, names: list[str]) -> Array:
+    def __getitem__(self, names: list[str]) -> Floats:
         return self.values[:, self._positions(names)]
 
-    def independent(self, names: Sequence[str], values: Array | None = None) -> list[str]:
+    def independent(self, names: Sequence[str], values: Floats | None = None) -> list[str]:
         """The names that are not collinear, judged by their columns or by stand-ins for them."""
         positions = self._positions(names)
         values = self.values[:, positions] if values is None else values
@@ -194,7 +195,7 @@ class _Sample:
     def _positions(self, names: Sequence[str]) -> list[int]:
         return [self.names.index(name) for name in names]
 
-    def fit(self, outcome: str, terms: list[str], design: Array) -> Regression:
+    def fit(self, outcome: str, terms: list[str], design: Floats) -> Regression:
         """Least squares on ``design``: the terms themselves, or their first-stage fits."""
         basis, triangle = np.linalg.qr(design)
         leverage = basis @ np.linalg.inv(triangle).T
@@ -250,7 +251,7 @@ def _two_stages(
 
 
 def _rank_f(
-    endogenous: Array, instruments: Array, clusters: Codes | None, parameters: int
+    endogenous: Floats, instruments: Floats, clusters: Codes | None, parameters: int
 ) -> float:
     """Kleibergen and Paap's rk Wald F, for orthonormal ``instruments``.
 

@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from draughtline.digests import digest
-from draughtline.pipeline.folder import Folder, write_whole
+from draughtline.pipeline.folder import Folder
 from draughtline.warehouse import schema
 from draughtline.warehouse.connection import Connection, in_memory, literal
 from draughtline.warehouse.declare import Table
 from draughtline.warehouse.tables import TABLES, VIEWS
+from draughtline.whole_files import write_whole
 
 
 @dataclass

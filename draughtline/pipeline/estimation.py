@@ -17,6 +17,7 @@ from draughtline.warehouse.connection import Connection
 from draughtline.warehouse.publish import staged
 from draughtline.warehouse.reader import Reader
 
+_USE_SCENARIOS = ("search", "ports", "cycles")
 _WAIT_FOR_REFRESH_S = 6 * 3600
 
 
@@ -47,6 +48,19 @@ def estimate(folder: Folder, settings: Settings, workers: Workers, model: str) -
     with folder.locked(_WAIT_FOR_REFRESH_S), staged(folder.warehouse, folder.staging) as staging:
         _store(staging, result, record)
     return result
+
+
+def lacks_scenarios(folder: Folder, settings: Settings, model: str) -> bool:
+    """Whether the model reads sea distances that were solved for other scenarios than those set."""
+    if model not in _USE_SCENARIOS:
+        return False
+    with Reader(folder.warehouse) as warehouse:
+        passages = warehouse.query("FROM scenario_passages")
+    solved = {
+        scenario: frozenset(rows["passage"][~rows["is_open"]])
+        for scenario, rows in passages.groupby("scenario")
+    }
+    return bool(solved) and solved != settings.sea_distances.closed_passages()
 
 
 def stored_results(warehouse: Reader) -> list[Result]:

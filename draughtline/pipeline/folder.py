@@ -12,6 +12,7 @@ from filelock import FileLock, Timeout
 from draughtline.errors import WarehouseError
 from draughtline.pipeline.graph import SOURCES
 from draughtline.warehouse.migrations import FORMAT_VERSION, refuse_newer
+from draughtline.whole_files import write_whole
 
 
 @dataclass(frozen=True)
@@ -86,20 +87,6 @@ class Folder:
         refuse_newer(version, self.work)
         if version < FORMAT_VERSION:
             write_whole(stamp, f"{FORMAT_VERSION}\n")
-
-
-def write_whole(file: Path, text: str) -> None:
-    """Write a file so that a crash leaves either all of it or what was there before."""
-    file.parent.mkdir(parents=True, exist_ok=True)
-    partial = file.with_name(f".{file.name}.{os.getpid()}")
-    try:
-        with partial.open("w", encoding="utf-8") as stream:
-            stream.write(text)
-            stream.flush()
-            os.fsync(stream.fileno())
-        partial.replace(file)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 @contextmanager

@@ -67,7 +67,7 @@ STEPS = {
             uses=("voyages", "cities", "port-traffic"),
             cadence="monthly",
         ),
-        Step("regions", needs=("sea-distances",), uses=("voyages",), cadence="monthly"),
+        Step("regions", needs=("sea-distances",), cadence="monthly"),
         Step("suitability", ("elevation",), needs=("ports",), uses=("cities",), cadence="monthly"),
         Step(
             "shipping-costs",

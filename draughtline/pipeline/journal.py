@@ -7,7 +7,8 @@ from datetime import UTC, datetime
 from typing import Any
 
 from draughtline import __version__
-from draughtline.pipeline.folder import Folder, write_whole
+from draughtline.pipeline.folder import Folder
+from draughtline.whole_files import write_whole
 
 _ID_FORMAT = "%Y%m%dT%H%M%S.%f"
 _KEPT_RUNS = 100

@@ -9,7 +9,7 @@ from draughtline.digests import digest
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^\s*from (draughtline[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 # The frame hands a step its inputs but has no part in its result.
-_FRAME = ("draughtline.pipeline.context", "draughtline.pipeline.workers")
+_FRAME = ("draughtline", "draughtline.pipeline.context", "draughtline.pipeline.workers")
 
 
 @cache

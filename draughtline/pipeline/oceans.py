@@ -10,7 +10,8 @@ from threading import Lock
 import fsspec
 import numpy as np
 
-from draughtline.cached_file import cached_file
+from draughtline import globe
+from draughtline.cache import cached_file
 from draughtline.digests import digest
 from draughtline.errors import SettingsError
 from draughtline.ingest.elevation import Elevation
@@ -97,4 +98,5 @@ def _ocean(survey: Survey, closed: frozenset[str]) -> Ocean:
 
 @cache
 def _routing_code() -> bytes:
-    return b"".join(file.read_bytes() for file in sorted(Path(sea.__file__).parent.glob("*.py")))
+    files = [Path(globe.__file__), *sorted(Path(sea.__file__).parent.glob("*.py"))]
+    return b"".join(file.read_bytes() for file in files)

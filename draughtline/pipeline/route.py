@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from draughtline.arrays import Floats
 from draughtline.errors import SettingsError
+from draughtline.globe import METRES_PER_NM
 from draughtline.ingest.options import SourceOptions
 from draughtline.ingest.port_lookup import PortLookup
 from draughtline.pipeline.oceans import load_ocean, survey_for
 from draughtline.spelling import suggestion
 from draughtline.transform.geography.route_options import BASELINE, SeaDistanceOptions
-from draughtline.transform.geography.sea.globe import METRES_PER_NM, Floats
 from draughtline.transform.geography.sea.matrix import port_to_port_nm, share_a_river
 from draughtline.transform.geography.sea.ocean import Ocean
 from draughtline.transform.geography.sea.paths import passages_used, split_at_date_line

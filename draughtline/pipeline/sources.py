@@ -14,9 +14,10 @@ import xxhash
 
 from draughtline.digests import digest
 from draughtline.errors import InputError, SettingsError
-from draughtline.pipeline.folder import Folder, write_whole
+from draughtline.pipeline.folder import Folder
 from draughtline.pipeline.settings import Settings
 from draughtline.pipeline.workers import Workers
+from draughtline.whole_files import write_whole
 
 # Hidden files, unfinished downloads, and what systems and libraries leave beside data.
 _NOT_DATA = re.compile(

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from draughtline import __version__
+from draughtline.arrays import Floats
 from draughtline.ingest.weather import WindField, lacking_wind, open_wind
 from draughtline.ingest.weather_files import opens_in_place
 from draughtline.pipeline.context import Context
@@ -32,8 +33,8 @@ class _Header(NamedTuple):
     """What must be known of every field before any is read."""
 
     component: int
-    lat: NDArray[np.float64]
-    lon: NDArray[np.float64]
+    lat: Floats
+    lon: Floats
     parts: int
     """The number of tasks that share the field's file."""
 

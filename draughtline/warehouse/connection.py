@@ -49,7 +49,8 @@ def store_location(store: str, project: Path) -> str:
 
 def reach_store(connection: Connection, location: str) -> None:
     """Point the ``positions`` view at the store, wherever the project has been moved."""
-    connection.execute("SET VARIABLE draughtline_store = ?", [location])
+    # Not a parameter: binding one makes DuckDB import pandas, which doubles a short command's time.
+    connection.execute(f"SET VARIABLE draughtline_store = {literal(location)}")
     if "://" in location:
         import fsspec
 

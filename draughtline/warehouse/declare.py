@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 TEXT = sa.String()
 INTEGER = sa.BigInteger()
-REAL = sa.Double()
+REAL = sa.Double[float]()
 BOOLEAN = sa.Boolean()
 TIMESTAMP = sa.TIMESTAMP()
 DATE = sa.Date()

@@ -37,7 +37,7 @@ def execute(connection: Connection, sql: str, parameters: Any = ()) -> Connectio
                 "The warehouse is read-only here, and this statement would write",
                 "Use `--format` to export, or a DuckDB client to make tables of your own.",
             )
-        return connection.execute(sql, parameters)
+        return connection.execute(sql, parameters or None)
 
 
 def column_names(result: Connection) -> list[str]:

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from draughtline import globe
 from draughtline.ingest.land_mask import is_land
 from draughtline.pipeline.oceans import Survey, load_ocean
 from draughtline.transform.geography.route_options import BASELINE, SeaDistanceOptions
-from draughtline.transform.geography.sea import globe
 from draughtline.transform.geography.sea.channels import CHANNELS
 from draughtline.transform.geography.sea.matrix import port_to_port_nm
 from draughtline.transform.geography.sea.passages import PASSAGES

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from draughtline.arrays import Floats
 from draughtline.demo.world import PORTS, lane
 from draughtline.models.search.bargaining import Bargain, bargaining_weight
 from draughtline.models.search.matching import MatchingFunction
 from draughtline.models.search.options import SearchOptions
-from draughtline.models.search.ships import Array, Outlook, Passages, ShipProblem, outlook
+from draughtline.models.search.ships import Outlook, Passages, ShipProblem, outlook
 from draughtline.models.search.steady_state import Economy, State, weeks_at_sea
 
 SPEED_KN = 12.0
@@ -57,14 +58,14 @@ class Geography:
     """Regions, and what it costs to wait in them and to sail from them."""
 
     names: list[str]
-    sailing_weeks: Array
-    export_share: Array
+    sailing_weeks: Floats
+    export_share: Floats
     """The part of a region's trade that leaves it, roughly."""
-    port_cost: Array
+    port_cost: Floats
     groups: list[str]
 
     @property
-    def sailing_cost(self) -> Array:
+    def sailing_cost(self) -> Floats:
         return np.array([SAILING_COST_USD[group] for group in self.groups])
 
     @property

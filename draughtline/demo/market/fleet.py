@@ -7,9 +7,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import expit
 
+from draughtline.arrays import Floats
 from draughtline.models.search.bargaining import Bargain
 from draughtline.models.search.panel import Panel
-from draughtline.models.search.ships import Array, log_sum_exp, outlook
+from draughtline.models.search.ships import log_sum_exp, outlook
 from draughtline.models.search.steady_state import Economy, State
 
 FIRST_WEEK = pd.Timestamp("2021-01-04")
@@ -30,10 +31,10 @@ class History:
     legs: pd.DataFrame
     """Voyages by ``ship``: ``origin``, ``destination``, ``departed`` and ``arrived`` in weeks,
     ``is_loaded``, ``valuation`` and ``price``. Those of the warm-up depart before 0."""
-    ships: Array
-    exporters: Array
-    matches: Array
-    wind: Array
+    ships: Floats
+    exporters: Floats
+    matches: Floats
+    wind: Floats
 
     def panel(self, regions: list[str], fixtures: int = 7652) -> Panel:
         """What a perfect observer would record, with up to this many contracts reported."""
@@ -59,7 +60,7 @@ class History:
         )
 
 
-def simulate(economy: Economy, state: State, wind: Array, seed: int) -> History:
+def simulate(economy: Economy, state: State, wind: Floats, seed: int) -> History:
     """Run the fleet for as many weeks as ``wind`` has standardised shocks by region.
 
     Ships hold their steady-state beliefs. Entrants judge their chances by the ships of recent
@@ -90,7 +91,7 @@ def simulate_weeks(economy: Economy, state: State, weeks: int, seed: int) -> His
 class _Fleet:
     """Each ship's last or next arrival. It searches from the following week."""
 
-    def __init__(self, economy: Economy, state: State, wind: Array, rng: np.random.Generator):
+    def __init__(self, economy: Economy, state: State, wind: Floats, rng: np.random.Generator):
         self.economy, self.state, self.rng = economy, state, rng
         self.regions, size = len(state.ships), int(economy.fleet)
         flows = state.loaded + state.unmatched
@@ -100,10 +101,10 @@ class _Fleet:
         self.week_ends = np.arange(len(wind)) + 1.0 - _WARM_UP_WEEKS
         self.delay = np.clip(_DELAY_WEEKS * wind, -_LONGEST_DELAY_WEEKS, _LONGEST_DELAY_WEEKS)
 
-    def searching(self, week: int) -> Array:
+    def searching(self, week: int) -> Floats:
         return np.bincount(self.region[self.arrival < week], minlength=self.regions).astype(float)
 
-    def depart(self, week: int, matches: Array) -> dict[str, NDArray[np.generic]]:
+    def depart(self, week: int, matches: Floats) -> dict[str, NDArray[np.generic]]:
         """Give each region's cargoes to random ships, and let the others choose."""
         ship = self.rng.permutation(np.flatnonzero(self.arrival < week))
         ship = ship[np.argsort(self.region[ship], kind="stable")]
@@ -129,7 +130,7 @@ class _Fleet:
             "is_loaded": is_loaded[leaves],
         }
 
-    def _held_back(self, due: Array, destination: NDArray[np.intp]) -> Array:
+    def _held_back(self, due: Floats, destination: NDArray[np.intp]) -> Floats:
         """A week's wind moves the last ship that gets in during that week."""
         late = np.zeros(len(due))
         for region, delay in enumerate(self.delay.T):
@@ -149,7 +150,7 @@ class _Shippers:
         self.waiting = state.exporters.round()
         self.recent_ships = state.ships
 
-    def meet(self, ships: Array) -> Array:
+    def meet(self, ships: Floats) -> Floats:
         """This week's matches; then exporters give up or enter."""
         expected = self.waiting * self._exporter_rate(ships, self.waiting)
         matches = np.floor(expected + self.rng.random(len(ships)))
@@ -168,17 +169,17 @@ class _Shippers:
         price = self._bargain(rate[pair[0]]).price(valuation, self.floor[pair])
         return legs.assign(valuation=valuation, price=price)
 
-    def _exporter_rate(self, ships: Array, exporters: Array) -> Array:
+    def _exporter_rate(self, ships: Floats, exporters: Floats) -> Floats:
         tightness = np.log(np.maximum(exporters, 1e-9) / np.maximum(ships, 1e-9))
         curves = zip(self.economy.matching, tightness, strict=True)
         return np.exp([curve.log_match_rate(value) - value for curve, value in curves])
 
-    def _entry(self, exporter_rate: Array) -> Array:
+    def _entry(self, exporter_rate: Floats) -> Floats:
         economy, bargain = self.economy, self._bargain(exporter_rate[:, None])
         price = bargain.price(economy.valuation, self.floor)
         gain = bargain.exporter_value(economy.valuation, price) - economy.export_cost
         return economy.potential_exporters * expit(log_sum_exp(gain / economy.exporter_shock_scale))
 
-    def _bargain(self, exporter_rate: Array) -> Bargain:
+    def _bargain(self, exporter_rate: Floats) -> Bargain:
         patience = self.economy.discount * self.economy.survival
         return Bargain(self.economy.bargaining_weight, patience, exporter_rate)

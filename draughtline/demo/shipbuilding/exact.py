@@ -1,25 +1,24 @@
 """A yard's problem solved on a grid. It shares no code with the estimator that it tests."""
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtr
 
-Array: TypeAlias = NDArray[np.float64]
+from draughtline.arrays import Floats
 
 
 class ExactSolution(NamedTuple):
-    value: Array
+    value: Floats
     """Before the cost shock is seen: [backlog, state]."""
-    future_gains: Array
+    future_gains: Floats
     """What one more ship adds to the discounted future: [ships so far, backlog, state]."""
 
 
 def solve_on_grid(
-    margin: Array,
-    backlog_moves: Array,
-    state_moves: Array,
+    margin: Floats,
+    backlog_moves: Floats,
+    state_moves: Floats,
     *,
     curvature: float,
     shock_sd: float,

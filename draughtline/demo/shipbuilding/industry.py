@@ -14,7 +14,8 @@ from scipy.interpolate import RegularGridInterpolator
 from scipy.special import ndtr
 from scipy.stats import binom
 
-from draughtline.demo.shipbuilding.exact import Array, solve_on_grid
+from draughtline.arrays import Floats
+from draughtline.demo.shipbuilding.exact import solve_on_grid
 from draughtline.models.shipbuilding.load import Inputs
 
 QUARTERS = pd.period_range("1998Q3", "2012Q3", freq="Q")
@@ -62,23 +63,25 @@ def simulate_industry(seed: int, subsidy_share: float = 0.15, *, entrants: bool 
     return industry
 
 
-def _ship_value(age: Array, boom: Array, variance: Array, ships: Array, premium: Array) -> Array:
+def _ship_value(
+    age: Floats, boom: Floats, variance: Floats, ships: Floats, premium: Floats
+) -> Floats:
     """Expected value when demand is ``boom`` above its mean, with ``ships`` afloat or on order."""
     as_new = 27 + 15 * boom + 2 * (boom**2 + variance) - 15 * np.log(ships / 4800) + premium
     return 1.5 + (as_new - 1.5) * (1 - age / _LIFE_YEARS)
 
 
-def _wait(backlog: Array) -> Array:
+def _wait(backlog: Floats) -> Floats:
     return 7 + 0.04 * backlog
 
 
-def _new_price(wait: Array, boom: Array, ships: Array, premium: Array) -> Array:
+def _new_price(wait: Floats, boom: Floats, ships: Floats, premium: Floats) -> Floats:
     left = _PERSISTENCE**wait
     variance = _DEMAND_SHOCK**2 * (1 - left**2) / (1 - _PERSISTENCE**2)
     return DISCOUNT**wait * _ship_value(np.zeros(1), left * boom, variance, ships, premium)
 
 
-def _cyclical_margin(backlog: Array, boom: Array) -> Array:
+def _cyclical_margin(backlog: Floats, boom: Floats) -> Floats:
     """The part of price less cost that a yard expects to change."""
     price = _new_price(_wait(backlog), boom, np.array(4800.0), np.zeros(1))
     return price - COSTS["backlog"] * backlog
@@ -109,7 +112,7 @@ def _future_gains() -> RegularGridInterpolator:
     )
 
 
-def _cycle(random: np.random.Generator, shock_sd: float) -> Array:
+def _cycle(random: np.random.Generator, shock_sd: float) -> Floats:
     path = random.normal(0, shock_sd, len(QUARTERS))
     for period in range(1, len(path)):
         path[period] += _PERSISTENCE * path[period - 1]
@@ -211,7 +214,7 @@ def _yard_orders(
 
 
 def _ship_prices(
-    rows: pd.DataFrame, boom: Array, ships: Array, random: np.random.Generator
+    rows: pd.DataFrame, boom: Floats, ships: Floats, random: np.random.Generator
 ) -> pd.DataFrame:
     contracts = rows[rows["orders"] > 0].sample(_CONTRACTS, replace=True, random_state=random)
     period = np.r_[contracts["period"], random.integers(len(QUARTERS), size=_RESALES)]
@@ -238,7 +241,7 @@ def _ship_prices(
 
 
 def _industry_quarters(
-    stocks: Array, boom: Array, steel: Array, random: np.random.Generator
+    stocks: Floats, boom: Floats, steel: Floats, random: np.random.Generator
 ) -> pd.DataFrame:
     """Voyages rise with the freight rate, which is why demand needs instruments."""
     young, old, backlog = stocks.T
@@ -260,6 +263,6 @@ def _industry_quarters(
     )
 
 
-def _demand_shifters(series: dict[str, Array]) -> pd.DataFrame:
+def _demand_shifters(series: dict[str, Floats]) -> pd.DataFrame:
     wide = pd.DataFrame(series).round(1).assign(quarter=QUARTERS.to_timestamp())
     return wide.melt("quarter", var_name="shifter")

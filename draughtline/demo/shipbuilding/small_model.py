@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.signal import lfilter
 
-from draughtline.demo.shipbuilding.exact import Array, ExactSolution, solve_on_grid
+from draughtline.arrays import Floats
+from draughtline.demo.shipbuilding.exact import ExactSolution, solve_on_grid
 
 # Table 16.
 DISCOUNT, DELIVERY_SHARE, MAX_ORDERS = 0.95, 0.3, 9
@@ -27,16 +28,16 @@ class Panel(NamedTuple):
 
     period: NDArray[np.intp]
     orders: NDArray[np.intp]
-    backlog: Array
-    states: Array
+    backlog: Floats
+    states: Floats
 
 
-def price(backlog: Array, states: Array) -> Array:
+def price(backlog: Floats, states: Floats) -> Floats:
     """Footnote 48."""
     return 4 * states[..., 1] - 0.015 * states[..., 0] - 0.4 * backlog
 
 
-def cost_terms(backlog: Array) -> Array:
+def cost_terms(backlog: Floats) -> Floats:
     return backlog[..., None] ** np.arange(3)
 
 
@@ -62,7 +63,7 @@ class SmallModel:
             tolerance=1e-5,
         )
 
-    def simulate(self, first_backlogs: Array, periods: int, seed: int) -> Panel:
+    def simulate(self, first_backlogs: Floats, periods: int, seed: int) -> Panel:
         """Yards that start from these backlogs and share one path of the industry."""
         random = np.random.default_rng(seed)
         path = _simulate_states(periods, random)
@@ -81,11 +82,11 @@ class SmallModel:
         return Panel(period, np.concatenate(orders), np.concatenate(backlogs), path[period])
 
 
-def _margin(backlog: Array, states: Array) -> Array:
+def _margin(backlog: Floats, states: Floats) -> Floats:
     return price(backlog, states) - cost_terms(backlog) @ LINEAR_COST
 
 
-def _simulate_states(periods: int, random: np.random.Generator) -> Array:
+def _simulate_states(periods: int, random: np.random.Generator) -> Floats:
     """Demand does not depend on the fleet, so the VAR is two filters, one after the other."""
     burn_in = 100
     shocks = random.normal(0, np.sqrt(VARIANCES), (burn_in + periods, 2))

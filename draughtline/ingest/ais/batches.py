@@ -9,7 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from draughtline.ingest.ais.chunks import Chunk, Mask
+from draughtline.arrays import Floats, Mask
+from draughtline.ingest.ais.chunks import Chunk
 from draughtline.ingest.ais.conventions import (
     FAST_KN,
     MAX_DRAUGHT_M,
@@ -118,7 +119,7 @@ def make_batch(chunk: Chunk, conventions: Conventions) -> AisBatch:
     return AisBatch(pa.table(rows), ships, account.load)
 
 
-def _unit_warnings(speed: NDArray[np.float64], draught: NDArray[np.float64]) -> list[str]:
+def _unit_warnings(speed: Floats, draught: Floats) -> list[str]:
     """Units are settled on a file's first rows, which files joined end to end may belie."""
     limits = {"speed_kn": (speed, FAST_KN), "draught_m": (draught, MAX_DRAUGHT_M)}
     return [

@@ -9,12 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats, Mask
 from draughtline.ingest.ais import scanning
 from draughtline.ingest.numbers import is_blank, to_numbers
 from draughtline.ingest.text import as_text, tidy_cells
 from draughtline.ingest.times import EPOCH_RANGE_US, EPOCH_UNITS, TimeStyle, to_times
 
-Mask: TypeAlias = NDArray[np.bool_]
 Rows: TypeAlias = NDArray[np.intp] | slice
 Span: TypeAlias = tuple[int, int | None]
 """The start and end of a part, in bytes or in row groups. No end means the rest of the file."""
@@ -83,9 +83,7 @@ class Chunk:
         encoded = cells.dictionary_encode(null_encoding="encode")
         return as_text(encoded.dictionary).fill_null(""), np.asarray(encoded.indices)
 
-    def numbers(
-        self, name: str, mark: str, rows: Rows = slice(None)
-    ) -> tuple[NDArray[np.float64], Mask]:
+    def numbers(self, name: str, mark: str, rows: Rows = slice(None)) -> tuple[Floats, Mask]:
         """The values, NaN where there is none, and which cells held something else."""
         cells = self.columns.get(name)
         if cells is None:
@@ -153,7 +151,7 @@ def _is_numeric(cells: pa.Array) -> bool:
     return any(test(cells.type) for test in tests)
 
 
-def _scan_numbers(cells: TextCells, mark: str, rows: Rows) -> tuple[NDArray[np.float64], Mask]:
+def _scan_numbers(cells: TextCells, mark: str, rows: Rows) -> tuple[Floats, Mask]:
     cells = TextCells(cells.data, cells.starts[rows], cells.ends[rows])
     values, fate = np.empty(len(cells.starts)), np.empty(len(cells.starts), np.uint8)
     scanning.scan_numbers(cells.data, cells.starts, cells.ends, ord(mark), values, fate)

@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.errors import InputError, SettingsError
 from draughtline.ingest.ais.chunks import Chunk, Rows
 from draughtline.ingest.ais.clock import header_offset_us
@@ -62,7 +63,7 @@ class Conventions:
 
     def values(
         self, chunk: Chunk, name: str, rows: Rows = slice(None)
-    ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    ) -> tuple[Floats, NDArray[np.bool_]]:
         """A column in our unit, and which of its cells were no numbers."""
         values, unread = chunk.numbers(name, self.mark(name), rows)
         if name in self.units and (per_unit := UNITS[name][self.units[name].name][0]) != 1:
@@ -271,5 +272,5 @@ def _filled_sample(chunk: Chunk, name: str) -> pa.Array:
     return tidy_cells(chunk.text(name, np.flatnonzero(chunk.filled(name))[_SAMPLE]))
 
 
-def _whole(values: NDArray[np.float64]) -> bool:
+def _whole(values: Floats) -> bool:
     return bool((values != np.floor(values)).sum() <= 0.001 * len(values))

@@ -8,10 +8,11 @@ from itertools import islice
 
 import numpy as np
 
+from draughtline.arrays import Mask
 from draughtline.errors import InputError
 from draughtline.ingest.ais import scanning
 from draughtline.ingest.ais.blocks import TextFile
-from draughtline.ingest.ais.chunks import Chunk, Mask, Span, TextCells
+from draughtline.ingest.ais.chunks import Chunk, Span, TextCells
 from draughtline.ingest.ais.layouts import COLUMNS, DANISH_HEADERS
 from draughtline.ingest.delimited import find_delimiter, split_lines, split_rows
 from draughtline.ingest.headers import (

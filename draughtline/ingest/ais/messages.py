@@ -1,11 +1,12 @@
 """Compiled decoding of AIS messages. The bit layouts are those of ITU-R M.1371."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.ingest.ais.scanning import Bytes
 from draughtline.ingest.ais.sentences import FIRST, Lines
+from draughtline.kernels import inlined, kernel
 
 NAME_LENGTH = 20
 FIELDS = (
@@ -21,10 +22,10 @@ _FEWEST_BITS = np.full(64, 38)
 _FEWEST_BITS[list(SHIP_MESSAGES)] = (137, 137, 137, 302, 133, 301, 160, 94)
 _AUXILIARY_CRAFT = 98  # the start of an MMSI whose message has its mother ship for dimensions
 
-Values = NDArray[np.float64]
+Values = Floats
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def decode(data: Bytes, lines: Lines, rows: NDArray[np.intp], out: Values, names: Bytes) -> None:
     """For each of ``rows`` fill a column of ``out``, in the order of ``FIELDS``, and its name.
 
@@ -64,7 +65,7 @@ def decode(data: Bytes, lines: Lines, rows: NDArray[np.intp], out: Values, names
                 _dimensions(sixes, 132, out, row)
 
 
-@njit(cache=True, nogil=True, forceinline=True)
+@inlined
 def _unarmour(data: Bytes, lines: Lines, line: int, sixes: NDArray[np.int64]) -> int:
     """The six-bit values of a message's parts, end to end. Returns their number."""
     count = 0
@@ -78,7 +79,7 @@ def _unarmour(data: Bytes, lines: Lines, line: int, sixes: NDArray[np.int64]) ->
     return count
 
 
-@njit(cache=True, nogil=True, forceinline=True)
+@inlined
 def _field(sixes: NDArray[np.int64], start: int, width: int) -> int:
     first, last = start // 6, (start + width - 1) // 6
     value = 0
@@ -87,7 +88,7 @@ def _field(sixes: NDArray[np.int64], start: int, width: int) -> int:
     return value >> (6 * last + 6 - start - width) & ((1 << width) - 1)
 
 
-@njit(cache=True, nogil=True, forceinline=True)
+@inlined
 def _position(
     sixes: NDArray[np.int64], start: int, width: int, per_degree: int, out: Values, row: int
 ) -> None:
@@ -97,13 +98,13 @@ def _position(
         out[target, row] = (value - (value >> (bits - 1) << bits)) / per_degree
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _dimensions(sixes: NDArray[np.int64], start: int, out: Values, row: int) -> None:
     for side, (offset, width) in enumerate(((0, 9), (9, 9), (18, 6), (24, 6))):
         out[_BOW + side, row] = _field(sixes, start + offset, width)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _name(sixes: NDArray[np.int64], start: int, names: Bytes, row: int) -> None:
     """Six-bit ASCII, which ends at the first `@`."""
     for letter in range(NAME_LENGTH):

@@ -2,10 +2,11 @@
 parsers in ``numbers`` and ``times``, which give the same values."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.ingest.delimited import QUOTED_LINES
+from draughtline.kernels import inlined, kernel
 
 Bytes = NDArray[np.uint8]
 Offsets = NDArray[np.int32]
@@ -20,13 +21,13 @@ _POWERS = 10.0 ** np.arange(23)
 _MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
-@njit(cache=True, nogil=True, forceinline=True)
+@inlined
 def at(data: Bytes, position: int) -> int:
     """``data[position]``, spared the test for a negative index."""
     return np.int64(data[np.uint64(position)])  # type: ignore[return-value]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def count_line_ends(data: Bytes) -> int:
     """Lines end in LF, CR LF or CR. The data must end a line."""
     count = 1 if len(data) else 0
@@ -35,13 +36,13 @@ def count_line_ends(data: Bytes) -> int:
     return count
 
 
-@njit(cache=True, nogil=True, forceinline=True)
+@inlined
 def next_line(data: Bytes, end: int) -> int:
     """Where the line after the line end at ``end`` starts."""
     return end + (2 if data[end] == CR and end + 1 < len(data) and data[end + 1] == LF else 1)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def split_block(
     data: Bytes, delimiter: int, places: Offsets, fewest: int, most: int, out: Offsets
 ) -> int:
@@ -89,7 +90,7 @@ def split_block(
     return row
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _split_quoted(
     data: Bytes, start: int, delimiter: int, marks: Offsets, spare_lines: int
 ) -> tuple[int, int, int]:
@@ -121,7 +122,7 @@ def _split_quoted(
         position += 1
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _count(data: Bytes, start: int, end: int, byte: int) -> int:
     count = 0
     for position in range(start, end):
@@ -129,14 +130,14 @@ def _count(data: Bytes, start: int, end: int, byte: int) -> int:
     return count
 
 
-@njit(cache=True, nogil=True, forceinline=True)
+@inlined
 def _is_empty(data: Bytes, start: int, end: int, delimiter: int) -> bool:
     while start < end and (data[start] <= SPACE or data[start] in (delimiter, QUOTE)):
         start += 1
     return start == end
 
 
-@njit(cache=True, nogil=True, forceinline=True)
+@inlined
 def _trimmed(data: Bytes, start: int, end: int) -> tuple[int, int]:
     while start < end and at(data, start) == SPACE:
         start += 1
@@ -145,7 +146,7 @@ def _trimmed(data: Bytes, start: int, end: int) -> tuple[int, int]:
     return start, end
 
 
-@njit(cache=True, nogil=True, forceinline=True)
+@inlined
 def _unquoted(data: Bytes, start: int, end: int) -> tuple[int, int]:
     start, end = _trimmed(data, start, end)
     if end - start > 1 and data[start] == QUOTE and data[end - 1] == QUOTE:
@@ -153,7 +154,7 @@ def _unquoted(data: Bytes, start: int, end: int) -> tuple[int, int]:
     return start, end
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def gather(data: Bytes, starts: Offsets, ends: Offsets, offsets: Offsets, out: Bytes) -> None:
     """Copy cells end to end, as Arrow lays text out."""
     for row in range(len(starts)):
@@ -162,9 +163,9 @@ def gather(data: Bytes, starts: Offsets, ends: Offsets, offsets: Offsets, out: B
             out[np.uint64(target + i)] = at(data, start + i)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def scan_numbers(
-    data: Bytes, starts: Offsets, ends: Offsets, mark: int, values: NDArray[np.float64], fate: Bytes
+    data: Bytes, starts: Offsets, ends: Offsets, mark: int, values: Floats, fate: Bytes
 ) -> None:
     """Plain decimals. Digits below 2**53 over a power of ten up to 22 round correctly."""
     for row in range(len(starts)):
@@ -187,7 +188,7 @@ def scan_numbers(
             values[row], fate[row] = -value if negative else value, PARSED
 
 
-@njit(cache=True, nogil=True, forceinline=True)
+@inlined
 def digits(data: Bytes, position: int, end: int, value: int) -> tuple[int, int]:
     while position < end and ZERO <= at(data, position) <= ZERO + 9:
         value = value * 10 + at(data, position) - ZERO
@@ -195,7 +196,7 @@ def digits(data: Bytes, position: int, end: int, value: int) -> tuple[int, int]:
     return value, position
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def scan_times(
     data: Bytes, starts: Offsets, ends: Offsets, day_place: int, out: NDArray[np.int64]
 ) -> None:
@@ -224,7 +225,7 @@ def scan_times(
             out[row] = seconds * 1_000_000 + rest
 
 
-@njit(cache=True, nogil=True, forceinline=True)
+@inlined
 def _time_fields(
     data: Bytes, position: int, end: int, fields: NDArray[np.int64], widths: NDArray[np.int64]
 ) -> tuple[int, int]:
@@ -255,7 +256,7 @@ def _time_fields(
     return 0, position
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _fraction_and_zone(data: Bytes, position: int, end: int, has_seconds: bool) -> int:
     """Microseconds to add for what follows the clock, such as `.25 +0100` or ` UTC`."""
     microseconds = 0
@@ -282,7 +283,7 @@ def _fraction_and_zone(data: Bytes, position: int, end: int, has_seconds: bool) 
     return microseconds + (offset if data[position] == MINUS else -offset)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def civil_seconds(year: int, month: int, day: int, hour: int, minute: int, second: int) -> int:
     """Seconds since 1970, or ``NOT_A_TIME`` if the calendar or the clock has no such moment."""
     if not (0 < year < 10000 and 1 <= month <= 12 and hour < 24 and minute < 60 and second < 60):

@@ -1,7 +1,6 @@
 """Compiled reading of NMEA lines: the sentence, its tags, and which sentences make one message."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from draughtline.ingest.ais.scanning import (
@@ -19,6 +18,7 @@ from draughtline.ingest.ais.scanning import (
     digits,
     next_line,
 )
+from draughtline.kernels import kernel
 
 REACH = 32_768
 """Bytes within which the parts of a message must follow its first."""
@@ -48,7 +48,7 @@ _HEX = np.array(
 _IS_PAYLOAD = np.array([48 <= byte <= 87 or 96 <= byte <= 119 for byte in range(256)])
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def read_lines(data: Bytes, lines: Lines) -> None:
     """Fill one entry of ``lines`` for each line of ``data``."""
     start, announced = 0, NOT_A_TIME
@@ -68,7 +68,7 @@ def read_lines(data: Bytes, lines: Lines) -> None:
         start = next_line(data, end)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _read_line(data: Bytes, line: np.record) -> None:
     position, end, prefix_end = line.start, line.end, line.end
     is_other_sentence = False
@@ -97,7 +97,7 @@ def _read_line(data: Bytes, line: np.record) -> None:
     line.kind = IDLE if is_other_sentence or is_remark else DAMAGED
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _read_tags(data: Bytes, position: int, line: np.record) -> int:
     """Read a block such as `s:41925,c:1635731889*66\\`. Relays rewrite these, so its own checksum
     is not held against it."""
@@ -123,7 +123,7 @@ def _read_tags(data: Bytes, position: int, line: np.record) -> int:
     return position + (position < line.end and data[position] == _BACKSLASH)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _read_sentence(data: Bytes, start: int, line: np.record) -> int:
     """Read `!AIVDM,2,1,3,A,payload,0*5C`. Returns where it ends, or 0 if it is damaged."""
     if line.end - start < 18 or data[start + 8] != _COMMA or data[start + 10] != _COMMA:
@@ -148,7 +148,7 @@ def _read_sentence(data: Bytes, start: int, line: np.record) -> int:
     return star + 3 if is_sound and 1 <= line.part <= line.parts <= 9 else 0
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _read_gatehouse(data: Bytes, position: int, line: np.record) -> None:
     """Read the time of `$PGHP,1,year,month,day,hour,minute,second,millisecond,…`."""
     for byte in _GATEHOUSE:
@@ -167,7 +167,7 @@ def _read_gatehouse(data: Bytes, position: int, line: np.record) -> None:
         line.stamp = seconds * 1_000_000 + millisecond * 1000
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _find_time(data: Bytes, prefix_end: int, after: int, line: np.record) -> None:
     """Take the first field around the sentence that is an epoch, or else looks like a date."""
     for start, end in ((line.start, prefix_end), (after, line.end)):
@@ -182,12 +182,12 @@ def _find_time(data: Bytes, prefix_end: int, after: int, line: np.record) -> Non
             start = stop + 1
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _is_in_word(byte: int) -> bool:
     return MINUS <= byte <= COLON or 65 <= byte <= 90 or 95 <= byte <= 122
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _epoch(data: Bytes, start: int, end: int) -> int:
     """Seconds, perhaps with decimals, or milliseconds since 1970, as microseconds."""
     count, position = digits(data, start, end, 0)
@@ -202,7 +202,7 @@ def _epoch(data: Bytes, start: int, end: int) -> int:
     return NOT_A_TIME
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def join_parts(lines: Lines) -> None:
     """Link each first part to the others. A later first part of the same kind ends the search."""
     for first in range(len(lines)):
@@ -224,7 +224,7 @@ def join_parts(lines: Lines) -> None:
             _complete(lines, first)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _belongs(head: np.record, line: np.record) -> bool:
     """Tags are compared only where both lines have them, since later parts often have none."""
     same_group = head.group == line.group or not (head.group and line.group)
@@ -234,7 +234,7 @@ def _belongs(head: np.record, line: np.record) -> bool:
     )
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _complete(lines: Lines, first: int) -> None:
     head = lines[first]
     head.kind, following = FIRST, head.next

@@ -6,14 +6,15 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numba import njit
 from numpy.typing import NDArray
 
-from draughtline.ingest.ais.chunks import Chunk, Mask
+from draughtline.arrays import Indices, Mask
+from draughtline.ingest.ais.chunks import Chunk
 from draughtline.ingest.ais.conventions import Conventions
 from draughtline.ingest.ais.scanning import NOT_A_TIME
 from draughtline.ingest.particulars import imo_numbers, ship_names, ship_types
 from draughtline.ingest.text import as_text
+from draughtline.kernels import kernel
 
 SCHEMA = pa.schema(
     [
@@ -27,8 +28,6 @@ SCHEMA = pa.schema(
 _WORDS = {"imo": imo_numbers, "name": ship_names, "ship_type": ship_types}
 _SIZES = {"length_m": ("to_bow", "to_stern"), "beam_m": ("to_port", "to_starboard")}
 _LARGEST_M = {"length_m": 510, "beam_m": 125}  # AIS fills its fields with ones beyond these
-
-Indices = NDArray[np.intp]
 
 
 def latest_particulars(
@@ -76,7 +75,7 @@ def _latest_known(
     return rows[best], values.take(best)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _is_last(
     filled: Mask, ship: NDArray[np.int32], times: NDArray[np.int64], ship_count: int
 ) -> Mask:

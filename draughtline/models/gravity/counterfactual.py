@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr
 
-from draughtline.models.fixed_effects import Array, FixedEffects
+from draughtline.arrays import Floats
+from draughtline.models.fixed_effects import FixedEffects
 from draughtline.models.gravity.selection import MILLS, Selection, extensive_margin
 from draughtline.models.regression import Regression
 
@@ -75,7 +76,7 @@ def _new_flows(
     return pd.DataFrame({"value": np.exp(log_value)}, rows)
 
 
-def _per_firm(selection: Selection, fit: Regression) -> Array:
+def _per_firm(selection: Selection, fit: Regression) -> Floats:
     """Fitted log trade but for the extensive margin, for every pair whether it trades or not."""
     pairs, trades = selection.pairs, selection.pairs.trades
     slopes = fit.coefficients.reindex([*pairs.covariates, MILLS], fill_value=0.0).to_numpy()

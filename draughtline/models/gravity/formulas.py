@@ -9,8 +9,8 @@ from functools import reduce
 
 import numpy as np
 
+from draughtline.arrays import Floats
 from draughtline.errors import SettingsError
-from draughtline.models.fixed_effects import Array
 
 _FUNCTIONS: dict[str, np.ufunc] = {
     "log": np.log,
@@ -43,10 +43,10 @@ _GRAMMAR = (
 )
 
 
-def evaluate(formula: str, column: Callable[[str], Array]) -> Array:
+def evaluate(formula: str, column: Callable[[str], Floats]) -> Floats:
     """The formula's values: 1 or 0 for a condition, and NaN where an input is missing."""
 
-    def walk(node: ast.expr) -> Array:
+    def walk(node: ast.expr) -> Floats:
         match node:
             case ast.Name(id=name) | ast.Constant(value=str(name)):
                 return column(name)
@@ -72,7 +72,7 @@ def evaluate(formula: str, column: Callable[[str], Array]) -> Array:
         ) from error
 
 
-def _apply(function: np.ufunc, *operands: Array) -> Array:
+def _apply(function: np.ufunc, *operands: Floats) -> Floats:
     with np.errstate(all="ignore"):
         values = function(*operands).astype(float)
     known = reduce(np.logical_and, map(np.isfinite, (values, *operands)))

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from draughtline.arrays import Floats
 from draughtline.errors import EstimationError
-from draughtline.models.fixed_effects import Array
 from draughtline.models.gravity.pairs import Pairs
 from draughtline.models.gravity.selection import Selection, extensive_margin
 from draughtline.models.regression import Regression, regress
@@ -46,7 +46,7 @@ def asymmetries(selection: Selection, fits: Mapping[str, Regression]) -> pd.Data
 
 
 def _explain_gap(
-    pairs: Pairs, observed: Array, predicted: Array, case: tuple[str, str, bool]
+    pairs: Pairs, observed: Floats, predicted: Floats, case: tuple[str, str, bool]
 ) -> dict[str, object] | None:
     """Each pair enters in both orders, so the answer does not depend on which country is first."""
     outcome, specification, effects = case

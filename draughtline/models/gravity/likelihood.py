@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr
 
+from draughtline.arrays import Floats, Mask
 from draughtline.errors import EstimationError
-from draughtline.models.fixed_effects import Array, FixedEffects
-from draughtline.models.gravity.pairs import Mask, Pairs
+from draughtline.models.fixed_effects import FixedEffects
+from draughtline.models.gravity.pairs import Pairs
 from draughtline.models.regression import independent_columns, sandwich
 
 _MAX_STEPS = 100
@@ -23,9 +24,9 @@ _LOG_ROOT_TWO_PI = np.log(2 * np.pi) / 2
 class _Derivatives(NamedTuple):
     """Each row's log-likelihood, with its slope and negative curvature in the index."""
 
-    level: Array
-    slope: Array
-    curvature: Array
+    level: Floats
+    slope: Floats
+    curvature: Floats
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Maximum:
     coefficients: pd.Series
     covariance: pd.DataFrame
     """Clustered by pair."""
-    index: Array
+    index: Floats
     """Each row's fitted index, fixed effects included."""
     log_likelihood: float
     collinear: tuple[str, ...]
@@ -63,7 +64,7 @@ def probit(pairs: Pairs) -> Maximum:
     pairs, perfect = _without_perfect_effects(pairs, also_all_trading=True)
     sign = np.where(pairs.trades, 1.0, -1.0)
 
-    def derivatives(index: Array) -> _Derivatives:
+    def derivatives(index: Floats) -> _Derivatives:
         signed = sign * index
         ratio = inverse_mills(signed)
         return _Derivatives(log_ndtr(signed), sign * ratio, ratio * (ratio + signed))
@@ -82,7 +83,7 @@ def ppml(pairs: Pairs) -> Maximum:
     pairs, perfect = _without_perfect_effects(pairs, also_all_trading=False)
     value = pairs.value / pairs.value.mean()
 
-    def derivatives(index: Array) -> _Derivatives:
+    def derivatives(index: Floats) -> _Derivatives:
         with np.errstate(over="ignore"):
             mean = np.exp(index)
         return _Derivatives(value * index - mean, value - mean, mean)
@@ -90,7 +91,7 @@ def ppml(pairs: Pairs) -> Maximum:
     return _maximise(pairs, derivatives, perfect)
 
 
-def inverse_mills(index: Array) -> Array:
+def inverse_mills(index: Floats) -> Floats:
     """φ/Φ, accurate far into both tails."""
     return np.exp(-(index**2) / 2 - _LOG_ROOT_TWO_PI - log_ndtr(index))
 
@@ -128,7 +129,7 @@ def _level(pairs: Pairs, effect: str, code: int) -> str:
 
 
 def _maximise(
-    pairs: Pairs, derivatives: Callable[[Array], _Derivatives], perfect: pd.DataFrame
+    pairs: Pairs, derivatives: Callable[[Floats], _Derivatives], perfect: pd.DataFrame
 ) -> Maximum:
     """Each step is a weighted regression with the effects partialled out, halved until it gains."""
     effects = FixedEffects(list(pairs.effects.values()))
@@ -173,11 +174,11 @@ def _maximise(
 
 
 def _line_search(
-    derivatives: Callable[[Array], _Derivatives],
-    index: Array,
-    move: Array,
+    derivatives: Callable[[Floats], _Derivatives],
+    index: Floats,
+    move: Floats,
     here: _Derivatives,
-    weight: Array,
+    weight: Floats,
 ) -> tuple[float, _Derivatives]:
     rounding = 1e-13 * (weight @ np.abs(here.level))
     for length in 0.5 ** np.arange(60):
@@ -187,7 +188,7 @@ def _line_search(
     return length, there
 
 
-def _inverse(information: Array) -> Array:
+def _inverse(information: Floats) -> Floats:
     """Scaled first, so that the units of the covariates do not matter."""
     spread = np.sqrt(np.diag(information))
     scale = np.outer(spread, spread)

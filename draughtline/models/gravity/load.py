@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from draughtline.arrays import Floats
 from draughtline.errors import EstimationError, MissingInputError, SettingsError
-from draughtline.models.fixed_effects import Array
 from draughtline.models.gravity.formulas import evaluate
 from draughtline.models.gravity.options import GravityOptions
 from draughtline.models.gravity.pairs import Pairs
@@ -116,7 +116,7 @@ class _Columns:
     def distance(self) -> str:
         return next(formula for name, formula in _DISTANCES.items() if name in self.names)
 
-    def covariate(self, name: str) -> Array:
+    def covariate(self, name: str) -> Floats:
         if name in CONTROL_TERMS:
             raise SettingsError(
                 f"{name!r} is the name of one of the model's own terms",
@@ -126,7 +126,7 @@ class _Columns:
         values = self._column(formula) if formula in self.names else evaluate(formula, self._column)
         return np.broadcast_to(values, len(self.flows))
 
-    def _column(self, name: str) -> Array:
+    def _column(self, name: str) -> Floats:
         if name in self.of_pairs:
             sql = "SELECT exporter, importer, year, value FROM pair_covariates WHERE covariate = ?"
             return self._line_up(name, self.warehouse.query(sql, [name]))
@@ -148,7 +148,7 @@ class _Columns:
         sql = "SELECT country, country_iso3 FROM trade_countries WHERE country_iso3 IS NOT NULL"
         return dict(self.warehouse.query(sql).to_numpy())
 
-    def _line_up(self, name: str, rows: pd.DataFrame) -> Array:
+    def _line_up(self, name: str, rows: pd.DataFrame) -> Floats:
         """Match on spelling before ISO code, and on the year before a value for all years."""
         sides = [side for side in _SIDES if side in rows]
         flows, rows = self.flows[[*sides, "year"]], rows.astype({"year": "Int64"})

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from draughtline.models.fixed_effects import Array, Codes
+from draughtline.arrays import Floats, Mask
+from draughtline.models.fixed_effects import Codes
 from draughtline.models.regression import Regression, regress
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -23,9 +22,9 @@ class Pairs:
     exporter: Codes
     importer: Codes
     period: Codes
-    value: Array
+    value: Floats
     covariates: pd.DataFrame
-    weight: Array
+    weight: Floats
     """How many times each row counts: 1, except in a bootstrap draw."""
     yearly_effects: bool
 
@@ -92,8 +91,8 @@ class Pairs:
 
     def regress(
         self,
-        outcome: Array,
-        controls: Mapping[str, Array] | None = None,
+        outcome: Floats,
+        controls: Mapping[str, Floats] | None = None,
         excluded: Sequence[str] = (),
         groups: Codes | None = None,
     ) -> Regression:

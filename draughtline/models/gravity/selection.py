@@ -9,7 +9,8 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 from scipy.special import ndtr, ndtri
 
-from draughtline.models.fixed_effects import Array, FixedEffects
+from draughtline.arrays import Floats
+from draughtline.models.fixed_effects import FixedEffects
 from draughtline.models.gravity.likelihood import Maximum, inverse_mills
 from draughtline.models.gravity.pairs import Pairs
 from draughtline.models.regression import Regression, independent_columns
@@ -38,18 +39,18 @@ class Selection:
         return self.pairs[self.pairs.trades]
 
     @cached_property
-    def index(self) -> Array:
+    def index(self) -> Floats:
         """ẑ*, capped."""
         return np.minimum(self.probit.index, INDEX_CAP)
 
     @cached_property
-    def shock(self) -> Array:
+    def shock(self) -> Floats:
         """η̄*, the expected unobserved advantage given whether the pair trades (appendix III)."""
         sign = np.where(self.pairs.trades, 1.0, -1.0)
         return sign * inverse_mills(sign * self.index)
 
     @property
-    def profitability(self) -> Array:
+    def profitability(self) -> Floats:
         """z̄*, the expected log ratio of the best firm's export profit to its fixed cost."""
         return self.index + self.shock
 
@@ -107,7 +108,7 @@ class Selection:
             r_squared=float(1 - fit.residuals.var(ddof=0) / log_value.var()),
         )
 
-    def _regress(self, controls: dict[str, Array]) -> Regression:
+    def _regress(self, controls: dict[str, Floats]) -> Regression:
         controls = {name: values[self.pairs.trades] for name, values in controls.items()}
         return self.trading.regress(np.log(self.trading.value), controls, self.excluded)
 
@@ -136,12 +137,12 @@ class Selection:
         return float(found.x if found.fun < squares(grid[best]) else grid[best])
 
 
-def pareto_margin(profitability: Array, delta: float) -> Array:
+def pareto_margin(profitability: Floats, delta: float) -> Floats:
     """w̄* = ln(exp(δ z̄*) - 1), written so that it cannot overflow."""
     return delta * profitability + np.log(-np.expm1(-delta * profitability))
 
 
-def extensive_margin(fit: Regression, profitability: Array) -> Array:
+def extensive_margin(fit: Regression, profitability: Floats) -> Floats:
     """What the number of exporting firms adds to log trade, under ``nls`` or ``polynomial``."""
     if DELTA in fit.coefficients:
         return pareto_margin(profitability, fit.coefficients[DELTA])

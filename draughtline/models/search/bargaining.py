@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from draughtline.models.search.ships import Array
+from draughtline.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -15,25 +15,25 @@ class Bargain:
     """γ, the exporter's."""
     patience: float
     """βδ."""
-    exporter_rate: Array
+    exporter_rate: Floats
     """λ^f, an exporter's weekly chance of a match."""
 
-    def price(self, valuation: Array, reservation_price: Array) -> Array:
+    def price(self, valuation: Floats, reservation_price: Floats) -> Floats:
         """Equation (17)."""
         share = self._valuation_share
         return share * valuation + (1 - share) * reservation_price
 
-    def valuation(self, price: Array, reservation_price: Array) -> Array:
+    def valuation(self, price: Floats, reservation_price: Floats) -> Floats:
         """Equation (25)."""
         return reservation_price + (price - reservation_price) / self._valuation_share
 
-    def exporter_value(self, valuation: Array, price: Array) -> Array:
+    def exporter_value(self, valuation: Floats, price: Floats) -> Floats:
         """J^f of equation (10)."""
         rate = self.exporter_rate
         return rate * (valuation - price) / (1 - self.patience * (1 - rate))
 
     @property
-    def _valuation_share(self) -> Array:
+    def _valuation_share(self) -> Floats:
         delay = 1 - self.patience * (1 - self.weight * self.exporter_rate)
         return (1 - self.weight) * (1 - self.patience) / delay
 
@@ -41,14 +41,14 @@ class Bargain:
 def bargaining_weight(
     mean_valuation: float,
     patience: float,
-    exporter_rate: Array,
-    price: Array,
-    reservation_price: Array,
-    cargoes: Array,
+    exporter_rate: Floats,
+    price: Floats,
+    reservation_price: Floats,
+    cargoes: Floats,
 ) -> float:
     """Footnote 38: the γ at which valuations have this mean over ``cargoes``."""
 
-    def mean(values: Array) -> float:
+    def mean(values: Floats) -> float:
         return float(np.average(values, weights=cargoes))
 
     surplus = (1 - patience) * (mean_valuation - mean(price))

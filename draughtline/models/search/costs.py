@@ -8,11 +8,12 @@ from scipy.cluster.hierarchy import cut_tree, linkage
 from scipy.optimize import minimize_scalar
 from scipy.spatial.distance import squareform
 
+from draughtline.arrays import Floats
 from draughtline.errors import SettingsError
 from draughtline.models.search.likelihood import ChoiceFit, Likelihood
 from draughtline.models.search.options import SearchOptions
 from draughtline.models.search.panel import Panel
-from draughtline.models.search.ships import Array, Passages, ShipProblem
+from draughtline.models.search.ships import Passages, ShipProblem
 
 MOST_MISREAD = 0.15
 
@@ -28,9 +29,9 @@ class Groups:
     """Which regions share a sailing cost."""
 
     names: list[str]
-    membership: Array
+    membership: Floats
     """1 where a region (row) is in a group (column)."""
-    fuel_weights: Array
+    fuel_weights: Floats
     """The mean of sailing costs with these weights is the cost of fuel."""
     pooled: tuple[str, ...] = ()
     """Groups whose own cost is not identified, each with the group that it joined."""
@@ -43,13 +44,13 @@ class Costs:
     choices: ChoiceFit
     shock_scale: float
     """σ."""
-    sailing_cost: Array
+    sailing_cost: Floats
     """c^s, by group."""
-    net_port_cost: Array
+    net_port_cost: Floats
     """c^u - λπ."""
 
 
-def sailing_groups(panel: Panel, sailing_weeks: Array, options: SearchOptions) -> Groups:
+def sailing_groups(panel: Panel, sailing_weeks: Floats, options: SearchOptions) -> Groups:
     if given := options.sailing_cost_groups:
         group_of = {region: group for group, regions in given.items() for region in regions}
         labels = [group_of.get(region, "other") for region in panel.regions]
@@ -82,7 +83,7 @@ def identified_groups(panel: Panel, passages: Passages, groups: Groups) -> Group
 
 
 def fit_costs(
-    panel: Panel, passages: Passages, groups: Groups, fuel_cost: float, start: Array | None = None
+    panel: Panel, passages: Passages, groups: Groups, fuel_cost: float, start: Floats | None = None
 ) -> Costs:
     """Maximise the likelihood; the known cost of fuel then gives σ, and with it dollars."""
     fit = _likelihood(panel, passages, groups).maximise(start)
@@ -118,7 +119,7 @@ def _likelihood(panel: Panel, passages: Passages, groups: Groups) -> Likelihood:
     return Likelihood(problem, choices, groups.membership, misread / totals[:, None])
 
 
-def _neighbourhoods(panel: Panel, sailing_weeks: Array) -> list[str]:
+def _neighbourhoods(panel: Panel, sailing_weeks: Floats) -> list[str]:
     """As many groups of neighbours as have ballast trips enough, each named for its busiest."""
     departures = panel.ballast.sum(axis=1) - _USUAL_MISREAD * panel.matches.sum(axis=0)
     apart = np.minimum(sailing_weeks + sailing_weeks.T, 1e3)

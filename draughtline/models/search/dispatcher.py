@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from draughtline.models.search.ships import Array
+from draughtline.arrays import Floats
 
 
-def dispatch(voyages: pd.DataFrame, distances: Array) -> pd.DataFrame:
+def dispatch(voyages: pd.DataFrame, distances: Floats) -> pd.DataFrame:
     """Each ship's loaded and ballast miles, as observed and as dispatched.
 
     ``voyages`` are in order of departure. A ship starts where its first voyage does, and waits

@@ -5,10 +5,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import fdtrc
 
+from draughtline.arrays import Floats
 from draughtline.errors import EstimationError
 from draughtline.models.regression import Regression, regress
 from draughtline.models.search.matching import Market
-from draughtline.models.search.ships import Array
 
 _SURPLUS_RATIOS = (1.5, 2.0)
 _MOST_CARGOES = 5
@@ -64,7 +64,7 @@ def friction_tests(regions: list[str], markets: list[Market]) -> pd.DataFrame:
 
 
 def _on_wind(
-    market: Market, outcome: Array, weeks: NDArray[np.bool_]
+    market: Market, outcome: Floats, weeks: NDArray[np.bool_]
 ) -> tuple[Regression, dict[str, float]] | None:
     """The classical F: with this many instruments, the robust one rejects far too often."""
     controls = [f"control {k}" for k in range(market.controls.shape[1])]

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.errors import EstimationError
 from draughtline.models.search.bargaining import Bargain, bargaining_weight
 from draughtline.models.search.costs import (
@@ -20,7 +21,7 @@ from draughtline.models.search.markets import Matching, fit_matching, markets_of
 from draughtline.models.search.matching import Market
 from draughtline.models.search.options import SearchOptions
 from draughtline.models.search.panel import Panel, Routes, Weeks
-from draughtline.models.search.ships import Array, Passages
+from draughtline.models.search.ships import Passages
 from draughtline.models.search.steady_state import Economy, weeks_at_sea
 
 
@@ -59,8 +60,8 @@ class Exporters:
     """The exporters' side, which needs prices, costs and a matching function."""
 
     bargain: Bargain
-    reservation_price: Array
-    stock: Array
+    reservation_price: Floats
+    stock: Floats
     """f at the mean match rate."""
     economy: Economy
 
@@ -71,9 +72,9 @@ class Fit:
 
     matching: Matching | None
     costs: Costs
-    price: Array | None
+    price: Floats | None
     """The mean of π by pair; None without fixtures."""
-    port_cost: Array
+    port_cost: Floats
     """c^u. NaN for a region that exports but has no fixture."""
     bargaining_weight: float
     exporters: Exporters | None
@@ -105,7 +106,7 @@ def unpriced(panel: Panel) -> NDArray[np.bool_]:
     return panel.cargo_share.any(axis=1) & ~has_fixture
 
 
-def mean_prices(panel: Panel, sailing_weeks: Array) -> Array:
+def mean_prices(panel: Panel, sailing_weeks: Floats) -> Floats:
     """A pair without a fixture pays its origin's price a week, or failing that the world's."""
     weeks = np.where(np.isfinite(sailing_weeks), sailing_weeks, 0.0)
     pair = tuple(panel.fixtures[["origin", "destination"]].to_numpy(int).T)
@@ -119,7 +120,7 @@ def mean_prices(panel: Panel, sailing_weeks: Array) -> Array:
 
 
 def _exporters(
-    sample: Sample, matching: Matching, costs: Costs, price: Array, port_cost: Array
+    sample: Sample, matching: Matching, costs: Costs, price: Floats, port_cost: Floats
 ) -> tuple[float, Exporters | None]:
     """Section 5.3. A bargaining weight outside (0, 1) leaves the rest undefined."""
     panel, options = sample.panel, sample.options
@@ -160,7 +161,7 @@ def _exporters(
     return weight, Exporters(bargain, floor, stock, economy)
 
 
-def _potential_exporters(regions: list[str], entry: Array, options: SearchOptions) -> Array:
+def _potential_exporters(regions: list[str], entry: Floats, options: SearchOptions) -> Floats:
     potential = np.where(entry > 0, entry / (1 - options.outside_share), 1.0)
     for region, name in enumerate(regions):
         potential[region] = options.potential_exporters.get(name, potential[region])

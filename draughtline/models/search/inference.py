@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from draughtline.arrays import Floats
 from draughtline.errors import EstimationError
 from draughtline.models.bootstrap import bootstrap
 from draughtline.models.search.fit import Fit, Sample, fit
 from draughtline.models.search.matching import unrealised_share
 from draughtline.models.search.panel import block_count, resample_weeks
 from draughtline.models.search.scenarios import counterfactuals, scenarios_of
-from draughtline.models.search.ships import Array
 from draughtline.models.search.steady_state import State, steady_state
 
 Terms = dict[str, float]
@@ -31,10 +31,10 @@ class Findings:
     sample: Sample
     fit: Fit
     baseline: State | None
-    outcomes: dict[str, dict[str, Array]]
+    outcomes: dict[str, dict[str, Floats]]
 
     @property
-    def exporters(self) -> Array:
+    def exporters(self) -> Floats:
         """f by week and region; NaN where matches do not reveal it."""
         if not self.fit.matching:
             return np.nan * self.sample.panel.ships

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from draughtline.models.search.ships import Array, Outlook, ShipProblem, outlook
+from draughtline.arrays import Floats
+from draughtline.models.search.ships import Outlook, ShipProblem, outlook
 
 _STEPS = 100
 _HALVINGS = 20
@@ -26,17 +27,17 @@ _UNIDENTIFIED_ERROR = 100.0
 class ChoiceFit:
     """The maximum. All costs and values are in units of σ."""
 
-    parameters: Array
+    parameters: Floats
     """The net port cost of each region, then the sailing cost of each group."""
     is_identified: NDArray[np.bool_]
     """False where the likelihood is flat, or rises without end."""
-    value: Array
+    value: Floats
     options: Outlook
     log_likelihood: float
     converged: bool
 
     @property
-    def identified(self) -> Array:
+    def identified(self) -> Floats:
         """The parameters, with NaN for those that cannot be believed."""
         return np.where(self.is_identified & self.converged, self.parameters, np.nan)
 
@@ -45,10 +46,10 @@ class ChoiceFit:
 class Point:
     """The ship's problem solved at one guess of the parameters."""
 
-    parameters: Array
-    value: Array
+    parameters: Floats
+    value: Floats
     options: Outlook
-    shares: Array
+    shares: Floats
     """The chance of each choice as it is recorded."""
     log_likelihood: float
 
@@ -58,14 +59,14 @@ class Likelihood:
     """Equation (24), which it equals when nothing is misread."""
 
     problem: ShipProblem
-    choices: Array
+    choices: Floats
     """Unmatched ship-weeks by region and chosen region."""
-    membership: Array
+    membership: Floats
     """1 where a region (row) is in a group of sailing costs (column)."""
-    misread: Array
+    misread: Floats
     """The share of a region's recorded choices that are really cargoes, by destination."""
 
-    def at(self, parameters: Array, start: Array) -> Point:
+    def at(self, parameters: Floats, start: Floats) -> Point:
         regions = len(self.choices)
         sailing_cost = self.membership @ parameters[regions:]
         value = self.problem.solve(parameters[:regions], sailing_cost, start)
@@ -74,7 +75,7 @@ class Likelihood:
         log_likelihood = self.choices[seen] @ np.log(np.maximum(shares[seen], _TINY))
         return Point(parameters, value, options, shares, float(log_likelihood))
 
-    def derivatives(self, point: Point) -> tuple[Array, Array]:
+    def derivatives(self, point: Point) -> tuple[Floats, Floats]:
         """The gradient and the information matrix, by the implicit function theorem."""
         passages, choice = self.problem.passages, point.options.choice
         regions = len(choice)
@@ -92,7 +93,7 @@ class Likelihood:
         expected = self.choices.sum(axis=1, keepdims=True) * point.shares
         return self.choices.ravel() @ score, (score.T * expected.ravel()) @ score
 
-    def maximise(self, start: Array | None = None) -> ChoiceFit:
+    def maximise(self, start: Floats | None = None) -> ChoiceFit:
         """Newton steps on the information matrix, halved until the likelihood rises."""
         parameters = np.ones(sum(self.membership.shape)) if start is None else start
         point = self.at(parameters, np.zeros(len(self.choices)))
@@ -117,10 +118,10 @@ class Likelihood:
             bool(promise < _NEGLIGIBLE),
         )
 
-    def _chosen(self, options: Outlook) -> Array:
+    def _chosen(self, options: Outlook) -> Floats:
         return (1 - self.misread.sum(axis=1, keepdims=True)) * options.choice
 
-    def _climb(self, point: Point, step: Array) -> Point | None:
+    def _climb(self, point: Point, step: Floats) -> Point | None:
         for halving in range(_HALVINGS):
             trial = self.at(point.parameters + step / 2**halving, point.value)
             if trial.log_likelihood > point.log_likelihood:

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
+from draughtline.arrays import Floats
 from draughtline.errors import EstimationError
 from draughtline.models.search.options import SearchOptions
 from draughtline.models.search.panel import Data, Panel, Routes
-from draughtline.models.search.ships import Array
 from draughtline.warehouse.reader import Reader
 
 _FEWEST_WEEKS = 8
@@ -79,10 +79,10 @@ def _usable_regions(warehouse: Reader, counts: pd.DataFrame, options: SearchOpti
 
 def _flows(
     counts: pd.DataFrame, weeks: pd.Index, regions: pd.Index
-) -> tuple[Array, Array, Array, Array, float]:
+) -> tuple[Floats, Floats, Floats, Floats, float]:
     """Ships that leave in an unknown way are shared out like the region's other departures."""
 
-    def cube(*states: str) -> Array:
+    def cube(*states: str) -> Floats:
         """Its last column holds destinations outside ``regions``."""
         rows = counts[counts["state"].isin(states) & counts["region_id"].isin(regions)]
         cells = np.zeros((len(weeks), len(regions), len(regions) + 1))
@@ -105,12 +105,12 @@ def _places(rows: pd.DataFrame, regions: pd.Index, *columns: str) -> tuple[np.nd
     return tuple(regions.get_indexer(pd.Index(rows[column])) for column in columns)
 
 
-def _by_pair(rows: pd.DataFrame, column: str, regions: pd.Index) -> Array:
+def _by_pair(rows: pd.DataFrame, column: str, regions: pd.Index) -> Floats:
     table = rows.pivot(index="origin_region_id", columns="destination_region_id", values=column)
     return table.reindex(index=regions, columns=regions).astype(float).to_numpy()
 
 
-def _distances(warehouse: Reader, regions: pd.Index) -> dict[str, Array]:
+def _distances(warehouse: Reader, regions: pd.Index) -> dict[str, Floats]:
     rows = warehouse.query("FROM region_distances ORDER BY scenario")
     return {
         str(scenario): np.nan_to_num(_by_pair(pairs, "distance_nm", regions), nan=np.inf)
@@ -205,7 +205,7 @@ def day_rates(warehouse: Reader, options: SearchOptions) -> pd.DataFrame:
     )
 
 
-def voyages_and_distances(warehouse: Reader, options: SearchOptions) -> tuple[pd.DataFrame, Array]:
+def voyages_and_distances(warehouse: Reader, options: SearchOptions) -> tuple[pd.DataFrame, Floats]:
     """Voyages of known load, in hours, with their ports as places in a matrix of sea distances."""
     voyages = warehouse.query(
         f"""SELECT vessel_id, origin_port_id, destination_port_id,

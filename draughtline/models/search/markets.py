@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.models.search.matching import (
     LEAST_ELASTICITY,
     Elasticities,
@@ -14,7 +15,6 @@ from draughtline.models.search.matching import (
     scaled,
 )
 from draughtline.models.search.panel import Panel, Weeks
-from draughtline.models.search.ships import Array
 
 FEWEST_WEEKS = 20
 """With a match, for a region to have a matching function of its own."""
@@ -29,11 +29,11 @@ class Pooling:
     Exporters are matches raised to the power 1/e, so noise in the elasticity e would blow them up.
     """
 
-    pooled: Array
+    pooled: Floats
     """The region's weight in the mean elasticity."""
-    level: Array
+    level: Floats
     """The weight of its own elasticity against that mean."""
-    shape: Array
+    shape: Floats
     """The weight of its own curvature against none."""
 
 
@@ -42,9 +42,9 @@ class Matching:
     """Elasticities are in ships, by region."""
 
     functions: tuple[MatchingFunction, ...]
-    own_elasticity: Array
+    own_elasticity: Floats
     """From the region's weeks alone; NaN where they cannot give one."""
-    used_elasticity: Array
+    used_elasticity: Floats
     """After pooling."""
     mean_elasticity: float
     pooling: Pooling
@@ -111,7 +111,7 @@ def _pooling(curves: list[Elasticities | None]) -> Pooling:
     return Pooling(1 / (variance + between), between / (variance + between), shape)
 
 
-def _lagged(values: Array, weeks: int) -> Array:
+def _lagged(values: Floats, weeks: int) -> Floats:
     return np.vstack([np.full((weeks, values.shape[1]), np.nan), values])[: len(values)]
 
 

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
-from draughtline.models.search.ships import Array
+from draughtline.arrays import Floats
 
 LEAST_ELASTICITY = 0.2
 """Of matches in exporters. Below it, matches say too little about exporters to be inverted."""
@@ -33,13 +33,13 @@ _NOISE_MARGIN = 5.0
 class MatchingFunction:
     """A curve through knots, with constant elasticity between them and beyond the last."""
 
-    log_rate: Array
+    log_rate: Floats
     """The logarithm of m/s at each knot, rising."""
-    log_tightness: Array
+    log_tightness: Floats
     """The logarithm of f/s there."""
 
     @classmethod
-    def from_elasticities(cls, rates: Array, elasticities: Array) -> Self:
+    def from_elasticities(cls, rates: Floats, elasticities: Floats) -> Self:
         """The curve with these elasticities in exporters, and tightness 1 at the first rate."""
         log_rate = np.log(rates)
         slope = 1 / np.clip(elasticities, LEAST_ELASTICITY, 1.0)
@@ -60,12 +60,12 @@ class MatchingFunction:
         shift = np.log(tightness / self.tightness(np.asarray(rate)))
         return type(self)(self.log_rate, self.log_tightness + shift)
 
-    def log_match_rate(self, log_tightness: Array) -> Array:
+    def log_match_rate(self, log_tightness: Floats) -> Floats:
         """Matches never exceed the short side of the market: inequality (21)."""
         curve = np.interp(log_tightness, self.log_tightness, self.log_rate)
         return np.minimum(curve, np.minimum(log_tightness, 0.0))
 
-    def tightness(self, rate: Array) -> Array:
+    def tightness(self, rate: Floats) -> Floats:
         """The inverse: f/s from m/s."""
         log_rate = np.log(np.where(rate > 0, rate, 1.0))
         return np.where(rate > 0, np.exp(np.interp(log_rate, self.log_rate, self.log_tightness)), 0)
@@ -75,11 +75,11 @@ class MatchingFunction:
 class Market:
     """One region's weeks, in any order."""
 
-    ships: Array
-    matches: Array
-    controls: Array
+    ships: Floats
+    matches: Floats
+    controls: Floats
     """By week and column: what was known before the wind blew. NaN where unknown."""
-    weather: Array
+    weather: Floats
     """By week and instrument. With no columns, ships are taken as exogenous given the controls."""
     instruments: tuple[str, ...]
     """The names of those columns."""
@@ -90,14 +90,14 @@ class Market:
         return known & (self.ships > 0)
 
     @property
-    def rate(self) -> Array:
+    def rate(self) -> Floats:
         return self.matches / np.maximum(self.ships, 1)
 
-    def net_of_controls(self, weekly: Array) -> Array:
+    def net_of_controls(self, weekly: Floats) -> Floats:
         """Residuals of columns that run over the usable weeks."""
         return weekly - _fitted(self._known, weekly)
 
-    def shift_in_ships(self) -> Array:
+    def shift_in_ships(self) -> Floats:
         """The part of log s that is left given the controls and the residual η of equation (23)."""
         log_ships = np.log(self.ships[self.is_usable])
         if self.instruments:
@@ -106,7 +106,7 @@ class Market:
         return self.net_of_controls(log_ships)
 
     @cached_property
-    def _known(self) -> Array:
+    def _known(self) -> Floats:
         return np.column_stack([np.ones(self.is_usable.sum()), self.controls[self.is_usable]])
 
 
@@ -114,8 +114,8 @@ class Market:
 class Elasticities:
     """Of matches in exporters, along one region's match rates."""
 
-    rates: Array
-    values: Array
+    rates: Floats
+    values: Floats
     mean: float
     mean_variance: float
     """Its sampling variance."""
@@ -154,12 +154,12 @@ def scaled(function: MatchingFunction, market: Market) -> MatchingFunction:
     return function.through(lowest, lowest)
 
 
-def unrealised_share(ships: Array, exporters: Array, matches: Array) -> float:
+def unrealised_share(ships: Floats, exporters: Floats, matches: Floats) -> float:
     """The weekly mean of (min(s, f) - m) / min(s, f)."""
     possible = np.minimum(ships, exporters)
     active = possible > 0
     return float(1 - (matches[active] / possible[active]).mean()) if active.any() else np.nan
 
 
-def _fitted(columns: Array, outcome: Array) -> Array:
+def _fitted(columns: Floats, outcome: Floats) -> Floats:
     return columns @ np.linalg.lstsq(columns, outcome)[0]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from draughtline.models.search.ships import Array
+from draughtline.arrays import Floats
 
 Weeks = NDArray[np.intp]
 
@@ -20,13 +20,13 @@ class Panel:
 
     regions: list[str]
     weeks: pd.DatetimeIndex
-    ships: Array
+    ships: Floats
     """s."""
-    matches: Array
+    matches: Floats
     """m."""
-    choices: Array
+    choices: Floats
     """Unmatched ships by the region they choose; the diagonal stays."""
-    loaded: Array
+    loaded: Floats
     """Matched ships by the region they sail to."""
     wind: list[pd.DataFrame]
     """For each region, its wind shocks by week and series. NaN where unknown."""
@@ -56,24 +56,24 @@ class Panel:
         )
 
     @property
-    def match_rate(self) -> Array:
+    def match_rate(self) -> Floats:
         """λ."""
         return self.matches.sum(axis=0) / np.maximum(self.ships.sum(axis=0), 1)
 
     @property
-    def cargo_share(self) -> Array:
+    def cargo_share(self) -> Floats:
         """G; a row of zeros for a region that exports nothing."""
         cargoes = self.loaded.sum(axis=0)
         totals = cargoes.sum(axis=1, keepdims=True)
         return cargoes / np.where(totals > 0, totals, 1)
 
     @property
-    def ballast(self) -> Array:
+    def ballast(self) -> Floats:
         """Recorded ballast departures by origin and destination, over all weeks."""
         return self.choices.sum(axis=0) * (1 - np.eye(len(self.regions)))
 
     @property
-    def misread(self) -> Array:
+    def misread(self) -> Floats:
         """How many of those are expected to be cargoes."""
         return self.misread_share * self.loaded.sum(axis=0)
 
@@ -82,9 +82,9 @@ class Panel:
 class Routes:
     """Sailing times between regions. They are infinite where there is no way by sea."""
 
-    sailing_weeks: Array
+    sailing_weeks: Floats
     """1/ξ."""
-    detours: dict[str, Array] = field(default_factory=dict)
+    detours: dict[str, Floats] = field(default_factory=dict)
     """For each routing scenario, its distances as multiples of today's."""
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from draughtline.arrays import Floats
 from draughtline.errors import EstimationError, SettingsError
 from draughtline.models.search.matching import MatchingFunction
 from draughtline.models.search.options import Scenario, SearchOptions
 from draughtline.models.search.panel import Routes
-from draughtline.models.search.ships import Array
 from draughtline.models.search.steady_state import Economy, State, steady_state
 from draughtline.spelling import suggestion
 
@@ -39,7 +39,7 @@ def changed(economy: Economy, scenario: Scenario, regions: list[str], routes: Ro
     )
 
 
-def compare(before: Economy, baseline: State, after: Economy) -> dict[str, Array]:
+def compare(before: Economy, baseline: State, after: Economy) -> dict[str, Floats]:
     """Solve ``after``. Its levels and their changes, for the world and then for each region.
 
     Prices are averaged over the baseline's cargoes that can still sail, so that a change in where
@@ -56,7 +56,7 @@ def compare(before: Economy, baseline: State, after: Economy) -> dict[str, Array
     }
 
 
-def _levels(economy: Economy, state: State, basket: Array) -> dict[str, Array]:
+def _levels(economy: Economy, state: State, basket: Floats) -> dict[str, Floats]:
     """``ballast_share`` is of the time at sea of the ships that leave a region."""
     weeks = np.where(economy.passages.is_open, economy.sailing_weeks, 0.0)
     empty, laden = _totals(state.unmatched * weeks), _totals(state.loaded * weeks)
@@ -69,11 +69,11 @@ def _levels(economy: Economy, state: State, basket: Array) -> dict[str, Array]:
     }
 
 
-def _totals(pairs: Array) -> Array:
+def _totals(pairs: Floats) -> Floats:
     return np.array([pairs.sum(), *pairs.sum(axis=1)])
 
 
-def _ratio(top: Array, bottom: Array) -> Array:
+def _ratio(top: Floats, bottom: Floats) -> Floats:
     return top / np.where(bottom != 0, bottom, np.nan)
 
 
@@ -83,7 +83,7 @@ def counterfactuals(
     scenarios: dict[str, Scenario],
     regions: list[str],
     routes: Routes,
-) -> dict[str, dict[str, Array]]:
+) -> dict[str, dict[str, Floats]]:
     """``compare`` for each scenario. One without a steady state is left out."""
     outcomes = {}
     for name, scenario in scenarios.items():

@@ -9,9 +9,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.errors import EstimationError
-
-Array = NDArray[np.float64]
 
 _NEWTON_STEPS = 100
 
@@ -20,14 +19,14 @@ _NEWTON_STEPS = 100
 class Passages:
     """What sailing times do to a ship's options. The diagonal is the option to stay."""
 
-    paid_weeks: Array
+    paid_weeks: Floats
     """Discounted weeks of sailing cost, φ = 1 / (1 - β(1 - ξ)); 0 for staying."""
-    arrival_discount: Array
+    arrival_discount: Floats
     """The weight of the destination's value, βξφ; β for staying."""
     is_open: NDArray[np.bool_]
 
     @classmethod
-    def of(cls, sailing_weeks: Array, discount: float) -> Self:
+    def of(cls, sailing_weeks: Floats, discount: float) -> Self:
         """From mean sailing times 1/ξ, which are infinite where there is no way by sea."""
         stays = np.eye(len(sailing_weeks), dtype=bool)
         arrival_rate = 1 / np.where(stays, 1.0, sailing_weeks)
@@ -43,24 +42,24 @@ class Passages:
 class Outlook:
     """A ship's options, given the value U of searching in each region."""
 
-    option_value: Array
+    option_value: Floats
     """W of equation (4), with βU on the diagonal."""
-    unmatched_value: Array
+    unmatched_value: Floats
     """J, the expectation of equation (7)."""
-    log_choice: Array
+    log_choice: Floats
     """The logarithm of P in equations (8) and (9); -inf where there is no way."""
 
     @property
-    def choice(self) -> Array:
+    def choice(self) -> Floats:
         return np.exp(self.log_choice)
 
     @property
-    def reservation_price(self) -> Array:
+    def reservation_price(self) -> Floats:
         """J - W: the least for which a ship would carry a cargo."""
         return self.unmatched_value[..., None] - self.option_value
 
 
-def outlook(value: Array, sailing_cost: Array, shock_scale: float, passages: Passages) -> Outlook:
+def outlook(value: Floats, sailing_cost: Floats, shock_scale: float, passages: Passages) -> Outlook:
     """``sailing_cost`` is by origin and per week; ``shock_scale`` is σ."""
     option = passages.arrival_discount * value[..., None, :]
     option = option - passages.paid_weeks * sailing_cost[:, None]
@@ -69,7 +68,7 @@ def outlook(value: Array, sailing_cost: Array, shock_scale: float, passages: Pas
     return Outlook(option, shock_scale * (best + np.euler_gamma), utility - best[..., None])
 
 
-def log_sum_exp(values: Array) -> Array:
+def log_sum_exp(values: Floats) -> Floats:
     """Over the last axis. On arrays this small, SciPy's takes twenty times as long."""
     top = values.max(axis=-1)
     return top + np.log(np.exp(values - top[..., None]).sum(axis=-1))
@@ -80,21 +79,21 @@ class ShipProblem:
     """What ships take as given. Costs and values are in units of σ."""
 
     passages: Passages
-    match_rate: Array
+    match_rate: Floats
     """λ."""
-    cargo_share: Array
+    cargo_share: Floats
     """G: where a region's cargoes go."""
 
-    def moves(self, choice: Array) -> Array:
+    def moves(self, choice: Floats) -> Floats:
         """The chance of each next region for a searching ship, loaded or not."""
         matched = self.match_rate[:, None]
         return matched * self.cargo_share + (1 - matched) * choice
 
-    def newton_matrix(self, choice: Array) -> Array:
+    def newton_matrix(self, choice: Floats) -> Floats:
         """The identity less the Jacobian (29) of the Bellman map."""
         return np.eye(len(choice)) - self.moves(choice) * self.passages.arrival_discount
 
-    def solve(self, net_port_cost: Array, sailing_cost: Array, start: Array) -> Array:
+    def solve(self, net_port_cost: Floats, sailing_cost: Floats, start: Floats) -> Floats:
         """U, the fixed point of Lemma 2. ``net_port_cost`` is the port cost less λπ.
 
         The map is convex, so Newton's method converges from any start.

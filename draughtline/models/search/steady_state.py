@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
+from draughtline.arrays import Floats
 from draughtline.errors import EstimationError
 from draughtline.models.search.bargaining import Bargain
 from draughtline.models.search.matching import MatchingFunction
-from draughtline.models.search.ships import Array, Passages, log_sum_exp, outlook
+from draughtline.models.search.ships import Passages, log_sum_exp, outlook
 
 _TOLERANCE = 1e-11
 _STEPS = 2000
@@ -23,20 +24,20 @@ _NEVER = -1e6
 class Economy:
     """The primitives, by region or by origin and destination, in dollars and weeks."""
 
-    sailing_weeks: Array
+    sailing_weeks: Floats
     """1/ξ; infinite where there is no way by sea."""
-    port_cost: Array
+    port_cost: Floats
     """c^u."""
-    sailing_cost: Array
+    sailing_cost: Floats
     """c^s, by origin."""
     shock_scale: float
     """σ."""
     matching: tuple[MatchingFunction, ...]
-    valuation: Array
+    valuation: Floats
     """μ."""
-    export_cost: Array
+    export_cost: Floats
     """κ; infinite for a pair that does not trade."""
-    potential_exporters: Array
+    potential_exporters: Floats
     """𝓔."""
     exporter_shock_scale: float
     bargaining_weight: float
@@ -61,38 +62,38 @@ class Economy:
 class State:
     """Values and stocks, and the behaviour that follows from them."""
 
-    value: Array
+    value: Floats
     """U."""
-    ships: Array
+    ships: Floats
     """s."""
-    exporters: Array
+    exporters: Floats
     """f."""
-    matches: Array
+    matches: Floats
     """m."""
-    choice: Array
+    choice: Floats
     """P."""
-    cargo_share: Array
+    cargo_share: Floats
     """G."""
-    price: Array
+    price: Floats
     """The mean of π, fuel included."""
 
     @property
-    def loaded(self) -> Array:
+    def loaded(self) -> Floats:
         """Weekly departures by origin and destination."""
         return self.matches[..., None] * self.cargo_share
 
     @property
-    def unmatched(self) -> Array:
+    def unmatched(self) -> Floats:
         """Weekly ballast departures, with the ships that stay on the diagonal."""
         return (self.ships - self.matches)[..., None] * self.choice
 
 
-def weeks_at_sea(flows: Array, sailing_weeks: Array) -> Array:
+def weeks_at_sea(flows: Floats, sailing_weeks: Floats) -> Floats:
     """Ships at sea on account of these weekly departures."""
     return (flows * np.where(np.isfinite(sailing_weeks), sailing_weeks, 0.0)).sum(axis=(-2, -1))
 
 
-def steady_state(economy: Economy, value: Array, ships: Array, exporters: Array) -> State:
+def steady_state(economy: Economy, value: Floats, ships: Floats, exporters: Floats) -> State:
     """The equilibrium, from a guess of U, s and f.
 
     The paper's damped iteration is followed by implicit steps. They lengthen while the linear
@@ -125,7 +126,7 @@ def steady_state(economy: Economy, value: Array, ships: Array, exporters: Array)
     raise EstimationError("No steady state was found", "Try a smaller change.")
 
 
-def _gaps(economy: Economy, unknowns: Array) -> tuple[Array, State]:
+def _gaps(economy: Economy, unknowns: Floats) -> tuple[Floats, State]:
     """How far equations (5), (18) and (19) are from holding, for each row of ``unknowns``."""
     scaled_value, log_ships, log_exporters = np.split(unknowns, 3, axis=-1)
     value, ships = scaled_value * economy.shock_scale, np.exp(log_ships)

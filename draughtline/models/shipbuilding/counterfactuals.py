@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from draughtline.models.fixed_effects import Array
+from draughtline.arrays import Floats
 from draughtline.models.shipbuilding.sample import CAPITAL
 from draughtline.models.shipbuilding.ship_values import Market, price_at
 from draughtline.models.shipbuilding.specifications import BASELINE, linear_terms
@@ -54,7 +54,7 @@ class World(NamedTuple):
     scenario: str
     rows: pd.DataFrame
     """Mean orders, price, cost and profit of each yard and quarter after the break."""
-    fleet: Array
+    fleet: Floats
     """By period."""
     converged: bool
 
@@ -72,7 +72,7 @@ def simulate_worlds(estimator: Estimator, fit: Fit, seed: int) -> tuple[list[Wor
     return list(_worlds(estimator, replace(fit, dynamic=None), shocks)), False
 
 
-def _worlds(estimator: Estimator, fit: Fit, shocks: Array) -> Iterator[World]:
+def _worlds(estimator: Estimator, fit: Fit, shocks: Floats) -> Iterator[World]:
     baseline = _Economy(estimator, fit, SCENARIOS[0], shocks).equilibrium(None)
     yield baseline
     for scenario in SCENARIOS[1:]:
@@ -82,7 +82,7 @@ def _worlds(estimator: Estimator, fit: Fit, shocks: Array) -> Iterator[World]:
 class _Economy:
     """The yards of one scenario."""
 
-    def __init__(self, estimator: Estimator, fit: Fit, scenario: Scenario, shocks: Array) -> None:
+    def __init__(self, estimator: Estimator, fit: Fit, scenario: Scenario, shocks: Floats) -> None:
         self.sample, self.fit, self.scenario = estimator.sample, fit, scenario
         self.technology = estimator.technology
         rows = self.sample.rows
@@ -112,12 +112,12 @@ class _Economy:
         fleet = np.exp(states[:, [YOUNG_FLEET, OLD_FLEET]]).sum(axis=1)
         return World(self.scenario.name, outcomes, fleet, converged)
 
-    def _market(self, states: Array) -> Market:
+    def _market(self, states: Floats) -> Market:
         observed = self.fit.market
         change = (states - observed.states)[self.sample.break_period :]
         return observed._replace(states=states, beliefs=observed.beliefs.adapted(change))
 
-    def _states_after(self, outcomes: pd.DataFrame, baseline: pd.DataFrame) -> Array:
+    def _states_after(self, outcomes: pd.DataFrame, baseline: pd.DataFrame) -> Floats:
         states = self.fit.market.states.copy()
         orders, usual = (
             np.bincount(rows["period"], rows["orders"], len(states))
@@ -164,7 +164,9 @@ class _Economy:
         outcomes[["orders", "price", "cost", "profit"]] = means
         return outcomes[outcomes["post"]], solved
 
-    def _look_ahead(self, market: Market, new_prices: Array) -> tuple[Bellman | None, Array, bool]:
+    def _look_ahead(
+        self, market: Market, new_prices: Floats
+    ) -> tuple[Bellman | None, Floats, bool]:
         """The yards' problem in this market, their discounted future, and whether it converged."""
         if not self.dynamic:
             return None, np.empty(0), True
@@ -175,5 +177,5 @@ class _Economy:
         self.thresholds = solution.thresholds
         return bellman, bellman.future(solution.value), solution.converged
 
-    def _costs(self, margin: Array) -> Costs:
+    def _costs(self, margin: Floats) -> Costs:
         return Costs(margin, self.costs["curvature"], self.costs["shock_sd"])

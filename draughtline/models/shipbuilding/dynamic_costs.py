@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from draughtline.arrays import Floats
 from draughtline.errors import EstimationError
-from draughtline.models.fixed_effects import Array, Codes
+from draughtline.models.fixed_effects import Codes
 from draughtline.models.shipbuilding.ordered_choice import (
     Choices,
     Maximum,
@@ -31,18 +32,18 @@ class Orders(NamedTuple):
 
     ships: Codes
     """q, at most q̄."""
-    prices: Array
+    prices: Floats
     """VE^o(x)"""
-    cost_terms: Array
+    cost_terms: Floats
     """g₁(x)"""
-    weights: Array
+    weights: Floats
 
     def costs(self, maximum: Maximum) -> Costs:
         """Parameters are ordered as 1/σ, c₁/σ, c₂/σ."""
         coefficients, shock_sd = maximum.costs()
         return Costs(self.prices - self.cost_terms @ coefficients[:-1], coefficients[-1], shock_sd)
 
-    def myopic_gain(self, ship: Codes) -> Array:
+    def myopic_gain(self, ship: Codes) -> Floats:
         """The terms of this quarter's gain from one more ship."""
         return np.column_stack([self.prices, -self.cost_terms, -(2.0 * ship + 1)])
 
@@ -53,7 +54,7 @@ class DynamicFit:
 
     maximum: Maximum
     bellman: Bellman
-    thresholds: Array
+    thresholds: Floats
     converged: bool
     """If not, this is the two-step estimate, from the policy that the search began with."""
 
@@ -72,7 +73,7 @@ def fit_dynamic_costs(orders: Orders, outlook: Outlook, technology: Technology) 
     return refit(orders, bellman, invert(observed), static.parameters)
 
 
-def refit(orders: Orders, bellman: Bellman, thresholds: Array, start: Array) -> DynamicFit:
+def refit(orders: Orders, bellman: Bellman, thresholds: Floats, start: Floats) -> DynamicFit:
     """Maximise the likelihood given the policy and update the policy by (19), until they agree."""
     first: DynamicFit | None = None
     for attempt in range(POLICY_ROUNDS):
@@ -92,8 +93,8 @@ def refit(orders: Orders, bellman: Bellman, thresholds: Array, start: Array) -> 
 
 
 def _maximise_given(
-    orders: Orders, bellman: Bellman, policy: Policy, start: Array
-) -> tuple[Maximum, Array]:
+    orders: Orders, bellman: Bellman, policy: Policy, start: Floats
+) -> tuple[Maximum, Floats]:
     """Step 3. Profit (24) is linear in the parameters, and hence so are the value and thresholds.
 
     One regression for each parameter therefore replaces one for each guess of them.
@@ -117,7 +118,7 @@ def _maximise_given(
     return maximum, costs.thresholds(bellman.gains(total, bellman.outlook.backlog))
 
 
-def smooth_frequencies(ships: Codes, states: Array, max_orders: int) -> Array:
+def smooth_frequencies(ships: Codes, states: Floats, max_orders: int) -> Floats:
     """p_q(x) for each row: frequencies in fine cells of the states, smoothed by a normal kernel."""
     spread = np.where(np.ptp(states, axis=0) > 0, states.std(axis=0), 1.0)
     standard = (states - states.min(axis=0)) / spread

@@ -3,14 +3,14 @@
 import numpy as np
 from sklearn.linear_model import lars_path_gram
 
-from draughtline.models.fixed_effects import Array
+from draughtline.arrays import Floats
 from draughtline.models.regression import independent_columns
 
 _RIDGE = 1e-8  # keeps the path defined where a short panel makes terms collinear
 _NEGLIGIBLE = 1e-7
 
 
-def select_terms(design: Array, target: Array, unpenalised: int, steps: int) -> list[int]:
+def select_terms(design: Floats, target: Floats, unpenalised: int, steps: int) -> list[int]:
     """The first ``unpenalised`` columns, and those that the LASSO adds to them.
 
     The penalty is the one, among the first ``steps`` knots of the LASSO's path, whose least-squares
@@ -30,19 +30,19 @@ def select_terms(design: Array, target: Array, unpenalised: int, steps: int) -> 
     moments = rest.T @ left / np.linalg.norm(left)
     path = lars_path_gram(moments, gram, n_samples=1, method="lasso", max_iter=steps)[2]
 
-    def criterion(active: Array) -> float:
+    def criterion(active: Floats) -> float:
         explained = moments[active] @ np.linalg.solve(gram[np.ix_(active, active)], moments[active])
         return len(target) * np.log(max(1 - explained, _RIDGE)) + active.sum() * np.log(len(target))
 
     return kept + candidates[min(path.T != 0, key=criterion)].tolist()
 
 
-def least_squares(design: Array, target: Array) -> Array:
+def least_squares(design: Floats, target: Floats) -> Floats:
     """Coefficients for each column of ``target``, from the scaled normal equations."""
     return solve_semidefinite(design.T @ design, design.T @ target)
 
 
-def solve_semidefinite(matrix: Array, right: Array) -> Array:
+def solve_semidefinite(matrix: Floats, right: Floats) -> Floats:
     """A solution that is 0 in the directions which the matrix does not determine."""
     diagonal = np.diag(matrix)
     scale = np.sqrt(np.where(diagonal > 0, diagonal, 1.0))

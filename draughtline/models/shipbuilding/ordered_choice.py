@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from draughtline.arrays import Floats
 from draughtline.errors import EstimationError
-from draughtline.models.fixed_effects import Array, Codes
+from draughtline.models.fixed_effects import Codes
 from draughtline.models.shipbuilding.lasso import least_squares, solve_semidefinite
 
 _NEWTON_STEPS = 60
@@ -19,17 +20,17 @@ _TOLERANCE = 1e-7  # of the log-likelihood still to be gained
 _RAREST = 1e-9
 
 
-def density(thresholds: Array) -> Array:
+def density(thresholds: Floats) -> Floats:
     return np.exp(-0.5 * thresholds**2) / np.sqrt(2 * np.pi)
 
 
-def invert(probabilities: Array) -> Array:
+def invert(probabilities: Floats) -> Floats:
     """Thresholds [row, q] from the probabilities of 0, 1, ... ships, by (21)."""
     more = np.cumsum(probabilities[:, :0:-1], axis=1)[:, ::-1]
     return ndtri(np.clip(more, _RAREST, 1 - _RAREST))
 
 
-def optimal_thresholds(gains: Array) -> Array:
+def optimal_thresholds(gains: Floats) -> Floats:
     """Thresholds from marginal gains [..., q], which need not fall as Lemma 1 assumes.
 
     Where a later ship gains more than an earlier one, the yard takes both or neither, and their
@@ -52,17 +53,17 @@ def optimal_thresholds(gains: Array) -> Array:
 class Policy(NamedTuple):
     """What thresholds imply for each row."""
 
-    probabilities: Array
+    probabilities: Floats
     """Of 0, 1, ... ships, (20)."""
-    orders: Array
+    orders: Floats
     """E q, (25)."""
-    squared_orders: Array
+    squared_orders: Floats
     """E q², (26)."""
-    luck: Array
+    luck: Floats
     """-E qε, (27): yards build when their shock is low."""
 
     @classmethod
-    def of(cls, thresholds: Array) -> "Policy":
+    def of(cls, thresholds: Floats) -> "Policy":
         more = ndtr(thresholds)
         return cls(
             -np.diff(more, prepend=1.0, append=0.0),
@@ -78,14 +79,14 @@ class Choices:
 
     orders: Codes
     max_orders: int
-    weights: Array
-    last_ship: Array
+    weights: Floats
+    last_ship: Floats
     """A(x, q - 1) is this times the parameters, plus its offset."""
-    next_ship: Array
+    next_ship: Floats
     """Likewise A(x, q)."""
-    offsets: tuple[Array | float, Array | float] = (0.0, 0.0)
+    offsets: tuple[Floats | float, Floats | float] = (0.0, 0.0)
 
-    def bounds(self, parameters: Array) -> tuple[Array, Array, Array]:
+    def bounds(self, parameters: Floats) -> tuple[Floats, Floats, Floats]:
         """The shocks between which each choice is made, and its probability."""
         far = 40.0  # as good as infinite, and harmless in products
         upper = np.where(self.orders > 0, self.last_ship @ parameters + self.offsets[0], far)
@@ -94,12 +95,12 @@ class Choices:
         side = np.where(lower > 0, -1.0, 1.0)  # subtract in the tail that keeps its digits
         return upper, lower, side * (ndtr(side * upper) - ndtr(side * lower))
 
-    def log_likelihood(self, parameters: Array) -> float:
+    def log_likelihood(self, parameters: Floats) -> float:
         """The log of (15)."""
         chance = self.bounds(parameters)[2]
         return float(self.weights @ np.log(chance)) if (chance > 0).all() else -np.inf
 
-    def derivatives(self, parameters: Array) -> tuple[Array, Array]:
+    def derivatives(self, parameters: Floats) -> tuple[Floats, Floats]:
         """The score and the observed information."""
         upper, lower, chance = self.bounds(parameters)
         up, down = density(upper) / chance, density(lower) / chance
@@ -114,11 +115,11 @@ class Choices:
 class Maximum(NamedTuple):
     """The top of the likelihood."""
 
-    parameters: Array
+    parameters: Floats
     """(1/σ, c/σ), in which the log-likelihood is concave (footnote 33)."""
     log_likelihood: float
 
-    def costs(self) -> tuple[Array, float]:
+    def costs(self) -> tuple[Floats, float]:
         """c and σ in money, which they have only if orders rise with the price."""
         if self.parameters[0] <= 0:
             raise EstimationError(
@@ -128,7 +129,7 @@ class Maximum(NamedTuple):
         return self.parameters[1:] / self.parameters[0], float(1 / self.parameters[0])
 
 
-def maximise(choices: Choices, start: Array | None = None) -> Maximum:
+def maximise(choices: Choices, start: Floats | None = None) -> Maximum:
     """Newton's method, halving any step that does not climb."""
     for parameters in _starts(choices, start):
         if np.isfinite(height := choices.log_likelihood(parameters)):
@@ -147,7 +148,7 @@ def maximise(choices: Choices, start: Array | None = None) -> Maximum:
     )
 
 
-def _starts(choices: Choices, given: Array | None) -> Iterator[Array]:
+def _starts(choices: Choices, given: Floats | None) -> Iterator[Floats]:
     """The caller's guess, then parameters that space the thresholds evenly."""
     if given is not None:
         yield given

@@ -8,7 +8,7 @@ from typing import Self, TypeAlias
 
 import numpy as np
 
-from draughtline.models.fixed_effects import Array
+from draughtline.arrays import Floats
 
 Term: TypeAlias = tuple[int, ...]
 """The variables that a monomial multiplies, in order: ``(0, 0, 2)`` is x₀²x₂ and ``()`` is 1."""
@@ -25,11 +25,11 @@ class Basis:
     """Monomials of standardised variables, the paper's f(x)."""
 
     terms: tuple[Term, ...]
-    centre: Array
-    scale: Array
+    centre: Floats
+    scale: Floats
 
     @classmethod
-    def around(cls, points: Array, terms: Sequence[Term]) -> Self:
+    def around(cls, points: Floats, terms: Sequence[Term]) -> Self:
         """A basis whose variables have mean 0 and variance 1 over ``points``."""
         spread = np.where(np.ptp(points, axis=0) > 0, points.std(axis=0), 1.0)
         return cls(tuple(terms), points.mean(axis=0), spread)
@@ -37,11 +37,11 @@ class Basis:
     def keep(self, positions: Sequence[int]) -> Self:
         return replace(self, terms=tuple(self.terms[k] for k in positions))
 
-    def at(self, points: Array) -> Array:
+    def at(self, points: Floats) -> Floats:
         """One row for each point, one column for each term."""
         return self.expected(points, np.zeros((0, 0)))
 
-    def expected(self, mean: Array, covariance: Array) -> Array:
+    def expected(self, mean: Floats, covariance: Floats) -> Floats:
         """E f(x) for normal x, at any degree, by Stein's lemma.
 
         ``covariance`` is one matrix, or one for each row of ``mean``. If it is smaller than the
@@ -52,7 +52,7 @@ class Basis:
         spread = covariance / np.outer(self.scale[:random], self.scale[:random])
 
         @cache
-        def moment(term: Term) -> Array:
+        def moment(term: Term) -> Floats:
             if not term:
                 return np.ones(len(mean))
             first, rest = term[0], term[1:]

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from draughtline.arrays import Floats
 from draughtline.errors import EstimationError, MissingInputError, SettingsError
-from draughtline.models.fixed_effects import Array, Codes
+from draughtline.models.fixed_effects import Codes
 from draughtline.models.shipbuilding.load import Inputs
 from draughtline.models.shipbuilding.options import ShipbuildingOptions
 from draughtline.models.shipbuilding.ship_values import LONGEST_BUILD
@@ -41,7 +42,7 @@ class Sample:
     """The measures of capital that are known."""
     delivery_share: float
     """δ"""
-    wait_coefficients: Array
+    wait_coefficients: Floats
     warnings: list[str]
 
     @property
@@ -52,7 +53,7 @@ class Sample:
     def countries(self) -> list[str]:
         return list(self.rows["country"].cat.categories)
 
-    def wait(self, backlog: Array, log_industry_backlog: Array) -> Array:
+    def wait(self, backlog: Floats, log_industry_backlog: Floats) -> Floats:
         """T_jt, the quarters to delivery that a yard can offer."""
         constant, own, industry = self.wait_coefficients
         return constant + own * backlog + industry * log_industry_backlog
@@ -252,7 +253,7 @@ def _sales(sales: pd.DataFrame, usual_wait: float) -> pd.DataFrame:
     )
 
 
-def _fit_wait(rows: pd.DataFrame, sales: pd.DataFrame, log_backlog: Array) -> tuple[Array, float]:
+def _fit_wait(rows: pd.DataFrame, sales: pd.DataFrame, log_backlog: Floats) -> tuple[Floats, float]:
     """Time to build as a function of the state, since idle yards quote none; and its median."""
     quoted = rows[rows["build_quarters"] > 0]
     if len(quoted) >= _MIN_SALES:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from draughtline.models.fixed_effects import Array, Codes
+from draughtline.arrays import Floats
+from draughtline.models.fixed_effects import Codes
 from draughtline.models.shipbuilding.lasso import least_squares, select_terms
 from draughtline.models.shipbuilding.polynomials import Basis, terms_up_to
 from draughtline.models.shipbuilding.states import DEMAND, STATES, STEEL, Transitions
@@ -24,7 +25,7 @@ _AGE = len(STATES)  # the variables are the states, age, the break, then the cou
 class Market(NamedTuple):
     """The industry by quarter, as owners and yards see it."""
 
-    states: Array
+    states: Floats
     post: Codes
     """1 from the break on, else 0."""
     beliefs: Transitions
@@ -36,15 +37,15 @@ class ShipValue:
     """V^o = γ f(x), in millions of dollars."""
 
     basis: Basis
-    coefficients: Array
+    coefficients: Floats
     countries: list[str]
     """The builders with a premium of their own. The rest are valued like the commonest."""
-    contract_gap: Array
+    contract_gap: Floats
     """What contracts fetch beyond (13): a constant, and slopes on demand and steel."""
-    fitted: Array
+    fitted: Floats
     """For each sale."""
 
-    def new_prices(self, market: Market, countries: list[str], regime: int | None = None) -> Array:
+    def new_prices(self, market: Market, countries: list[str], regime: int | None = None) -> Floats:
         """VE^o of (6), by [country, period, quarters to build].
 
         A ``regime`` of 0 keeps the value function of before the break throughout.
@@ -58,7 +59,7 @@ class ShipValue:
         return (prices + _gap_terms(market.states)[period] @ self.contract_gap).reshape(shape)
 
 
-def fit_ship_value(sales: pd.DataFrame, prices: Array, market: Market) -> ShipValue:
+def fit_ship_value(sales: pd.DataFrame, prices: Floats, market: Market) -> ShipValue:
     """Fit (12) and (13) to the ``prices`` of the ``sales``.
 
     Linear terms are always kept; the LASSO picks among the cubic in age and the states, and the
@@ -98,7 +99,7 @@ def fit_ship_value(sales: pd.DataFrame, prices: Array, market: Market) -> ShipVa
     )
 
 
-def price_at(new_prices: Array, country: Codes, period: Codes, wait: Array) -> Array:
+def price_at(new_prices: Floats, country: Codes, period: Codes, wait: Floats) -> Floats:
     """Look up ``ShipValue.new_prices``, between whole quarters of waiting."""
     wait = np.clip(wait, 1, LONGEST_BUILD)
     whole = np.minimum(wait.astype(int), LONGEST_BUILD - 1)
@@ -109,20 +110,20 @@ def price_at(new_prices: Array, country: Codes, period: Codes, wait: Array) -> A
 class _Ships(NamedTuple):
     period: Codes
     wait: Codes
-    age: Array
+    age: Floats
     post: Codes
-    built: Array
+    built: Floats
 
 
-def _indicators(labels: np.ndarray, countries: list[str]) -> Array:
+def _indicators(labels: np.ndarray, countries: list[str]) -> Floats:
     return (labels[:, None] == np.array(countries, dtype=object)).astype(float)
 
 
-def _variables(states: Array, ships: _Ships) -> Array:
+def _variables(states: Floats, ships: _Ships) -> Floats:
     return np.column_stack([states, ships.age, ships.post, ships.built])
 
 
-def _discounted_terms(basis: Basis, market: Market, ships: _Ships) -> Array:
+def _discounted_terms(basis: Basis, market: Market, ships: _Ships) -> Floats:
     """β^T E f(x_{t+T}), which is f(x_t) for a ship that is already afloat."""
     means, covariances = market.beliefs.forecast(market.states, market.post, LONGEST_BUILD)
     delivered = _variables(means[ships.wait, ships.period], ships)
@@ -130,6 +131,6 @@ def _discounted_terms(basis: Basis, market: Market, ships: _Ships) -> Array:
     return market.discount ** ships.wait[:, None] * expected
 
 
-def _gap_terms(states: Array) -> Array:
+def _gap_terms(states: Floats) -> Floats:
     """Only exogenous states enter, so the gap is the same in every counterfactual."""
     return np.column_stack([np.ones(len(states)), states[:, [DEMAND, STEEL]]])

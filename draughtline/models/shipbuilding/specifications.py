@@ -8,7 +8,8 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from draughtline.models.fixed_effects import Array, Codes
+from draughtline.arrays import Floats
+from draughtline.models.fixed_effects import Codes
 from draughtline.models.shipbuilding.sample import OTHER, Sample
 
 BASELINE = "static"
@@ -19,11 +20,11 @@ PLACEBO = "placebo_per_ship_musd"
 _MIN_COUNT_FOR_FREE_COST = 15
 _PLACEBO_COUNTRIES = 3
 
-Curvature: TypeAlias = Callable[[Codes], dict[str, Array]]
+Curvature: TypeAlias = Callable[[Codes], dict[str, Floats]]
 """The terms of c₂(q, x), given a number of ships for each row."""
 
 
-def quadratic(ships: Codes) -> dict[str, Array]:
+def quadratic(ships: Codes) -> dict[str, Floats]:
     return {"curvature": ships.astype(float) ** 2}
 
 
@@ -105,11 +106,11 @@ def _curvatures(sample: Sample, base: pd.DataFrame) -> Iterator[Specification]:
     yield Specification("fixed_costs", base, partial(_fixed_costs, starts))
 
 
-def _free_steps(free: range, ships: Codes) -> dict[str, Array]:
+def _free_steps(free: range, ships: Codes) -> dict[str, Floats]:
     """(17): the first ships each have their own marginal cost; rarer ones follow a quadratic."""
     return quadratic(ships) | {f"extra_for_ship_{n}": (ships >= n).astype(float) for n in free}
 
 
-def _fixed_costs(starts: pd.DataFrame, ships: Codes) -> dict[str, Array]:
+def _fixed_costs(starts: pd.DataFrame, ships: Codes) -> dict[str, Floats]:
     """Column III of Table 5: a cost of building at all, by country, which may be subsidised too."""
     return quadratic(ships) | {name: starts[name].to_numpy() * (ships > 0) for name in starts}

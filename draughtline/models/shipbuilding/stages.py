@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from draughtline.arrays import Floats
 from draughtline.errors import EstimationError
-from draughtline.models.fixed_effects import Array
 from draughtline.models.shipbuilding.dynamic_costs import (
     DynamicFit,
     Orders,
@@ -32,8 +32,8 @@ class Fit:
 
     market: Market
     ship_value: ShipValue
-    new_prices: Array
-    prices: Array
+    new_prices: Floats
+    prices: Floats
     """Offered to each row."""
     costs: dict[str, CostFit] = field(default_factory=dict)
     """By specification."""
@@ -57,7 +57,7 @@ class Estimator:
     def __init__(
         self,
         sample: Sample,
-        states: Array,
+        states: Floats,
         specifications: list[Specification],
         options: ShipbuildingOptions,
     ) -> None:
@@ -106,11 +106,11 @@ class Estimator:
                     fit.costs[name] = self._refit_dynamic(fit, point.dynamic, weights)
         return fit
 
-    def orders(self, prices: Array, weights: Array) -> Orders:
+    def orders(self, prices: Floats, weights: Floats) -> Orders:
         ships = self.sample.rows["ships"].to_numpy()
         return Orders(ships, prices, self.cost_terms.to_numpy(), weights)
 
-    def _price_ships(self, sale_prices: Array, random: np.random.Generator | None = None) -> Fit:
+    def _price_ships(self, sale_prices: Floats, random: np.random.Generator | None = None) -> Fit:
         sample = self.sample
         beliefs = fit_transitions(self.states, sample.post, random)
         market = Market(self.states, sample.post, beliefs, self.technology.discount)
@@ -119,7 +119,7 @@ class Estimator:
         prices = offered_prices(sample, sample.rows, market, new_prices)
         return Fit(market, value, new_prices, prices)
 
-    def _refit_dynamic(self, fit: Fit, point: DynamicFit, weights: Array) -> CostFit:
+    def _refit_dynamic(self, fit: Fit, point: DynamicFit, weights: Floats) -> CostFit:
         """The value function keeps the terms that were selected for the data."""
         drawn = weights > 0
         orders = Orders._make(column[drawn] for column in self.orders(fit.prices, weights))
@@ -129,7 +129,7 @@ class Estimator:
         dynamic = refit(orders, bellman, point.thresholds[drawn], point.maximum.parameters)
         return self.baseline.describe(dynamic.maximum, weights)
 
-    def _yard_weights(self, random: np.random.Generator) -> Array:
+    def _yard_weights(self, random: np.random.Generator) -> Floats:
         """How often each row's yard is drawn. Each country keeps its number of yards."""
         yards = self.sample.rows.drop_duplicates("yard")
         counts = np.zeros(len(yards))

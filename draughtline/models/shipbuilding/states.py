@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from draughtline.models.fixed_effects import Array, Codes
+from draughtline.arrays import Floats
+from draughtline.models.fixed_effects import Codes
 from draughtline.models.regression import Regression, regress
 
 STATES = ("log_young_fleet", "log_old_fleet", "log_backlog", "demand", "steel_price")
@@ -39,7 +40,7 @@ def fit_demand(industry: pd.DataFrame, shifters: pd.DataFrame) -> Regression:
     )
 
 
-def industry_states(industry: pd.DataFrame, demand_slope: float) -> Array:
+def industry_states(industry: pd.DataFrame, demand_slope: float) -> Floats:
     """s_t by quarter. Demand d_t is the demand curve's intercept, with its shifters and error."""
     demand = industry["freight_rate"] - demand_slope * industry["voyages"].fillna(0)
     counts = np.log(industry[["young_fleet", "old_fleet", "backlog"]])
@@ -50,22 +51,22 @@ def industry_states(industry: pd.DataFrame, demand_slope: float) -> Array:
 class Transitions:
     """The VAR s' = R₀ + R s + ξ, whose intercept R₀ changes at the break."""
 
-    intercepts: Array
+    intercepts: Floats
     """R₀: one row before the break and one after."""
-    slopes: Array
+    slopes: Floats
     """R"""
-    variances: Array
+    variances: Floats
     """The diagonal of Σ_ξ."""
 
     @property
     def largest_root(self) -> float:
         return float(np.abs(np.linalg.eigvals(self.slopes)).max())
 
-    def step(self, states: Array, post: Codes) -> Array:
+    def step(self, states: Floats, post: Codes) -> Floats:
         """The expected next state. Nobody foresees the break, nor expects it to be undone."""
         return self.intercepts[post] + states @ self.slopes.T
 
-    def forecast(self, states: Array, post: Codes, horizon: int) -> tuple[Array, Array]:
+    def forecast(self, states: Floats, post: Codes, horizon: int) -> tuple[Floats, Floats]:
         """Means [quarters ahead, row, state] and covariances [quarters ahead, ...] of (14)."""
         means, covariances = [states], [np.zeros_like(self.slopes)]
         for _ in range(horizon):
@@ -74,14 +75,14 @@ class Transitions:
             covariances.append(carried + np.diag(self.variances))
         return np.array(means), np.array(covariances)
 
-    def adapted(self, change: Array) -> Self:
+    def adapted(self, change: Floats) -> Self:
         """Beliefs that fit as well as these once the path after the break moves by ``change``."""
         surprise = (change[1:] - change[:-1] @ self.slopes.T).mean(axis=0)
         return replace(self, intercepts=self.intercepts + np.outer([0, 1], surprise))
 
 
 def fit_transitions(
-    states: Array, post: Codes, resample: np.random.Generator | None = None
+    states: Floats, post: Codes, resample: np.random.Generator | None = None
 ) -> Transitions:
     """Least squares by equation. Demand and steel are AR(1) and have no break.
 

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
+from draughtline.arrays import Floats
 from draughtline.errors import EstimationError
-from draughtline.models.fixed_effects import Array, Codes
+from draughtline.models.fixed_effects import Codes
 from draughtline.models.regression import independent_columns
 from draughtline.models.shipbuilding.ordered_choice import Choices, Maximum, maximise
 from draughtline.models.shipbuilding.specifications import POWER, SUBSIDY, Specification
@@ -35,11 +36,11 @@ class CostDesign:
     rows: Codes
     ships: Codes
     max_orders: int
-    below: Array
+    below: Floats
     """The terms of c(q - 1, x)."""
-    chosen: Array
-    above: Array
-    subsidised_ships: Array
+    chosen: Floats
+    above: Floats
+    subsidised_ships: Floats
     """Orders that drew the subsidy, not capped at q̄."""
 
     @classmethod
@@ -73,14 +74,14 @@ class CostDesign:
             (rows["orders"] * rows["subsidised"]).to_numpy(float)[used],
         )
 
-    def fit(self, prices: Array, weights: Array, start: CostFit | None = None) -> CostFit:
+    def fit(self, prices: Floats, weights: Floats, start: CostFit | None = None) -> CostFit:
         """Maximise (15). ``prices`` and ``weights`` cover all rows of the sample."""
         guess = start.maximum.parameters if start else None
         if self.name == POWER:
             return self._fit_exponent(prices, weights, guess)
         return self.describe(maximise(self.choices(prices, weights), guess), weights)
 
-    def choices(self, prices: Array, weights: Array) -> Choices:
+    def choices(self, prices: Floats, weights: Floats) -> Choices:
         drawn = weights[self.rows] > 0
         price, chosen = prices[self.rows][drawn], self.chosen[drawn]
         return Choices(
@@ -91,7 +92,7 @@ class CostDesign:
             np.column_stack([price, chosen - self.above[drawn]]),
         )
 
-    def describe(self, maximum: Maximum, weights: Array) -> CostFit:
+    def describe(self, maximum: Maximum, weights: Floats) -> CostFit:
         """The share is of what the subsidised ships would have cost without it, shocks aside."""
         coefficients, shock_sd = maximum.costs()
         terms = dict(zip(self.terms, coefficients.tolist(), strict=True)) | {"shock_sd": shock_sd}
@@ -112,7 +113,7 @@ class CostDesign:
         }
         return CostFit(maximum, summary | terms)
 
-    def _fit_exponent(self, prices: Array, weights: Array, guess: Array | None) -> CostFit:
+    def _fit_exponent(self, prices: Floats, weights: Floats, guess: Floats | None) -> CostFit:
         """(16), by a search over the exponent of the likelihood's profile."""
         tried: dict[float, tuple[CostDesign, Maximum]] = {}
 

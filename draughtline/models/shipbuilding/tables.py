@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from draughtline.models.fixed_effects import Array
+from draughtline.arrays import Floats
 from draughtline.models.result import Chart
 from draughtline.models.shipbuilding.counterfactuals import World
 from draughtline.models.shipbuilding.sample import Sample
@@ -69,7 +69,7 @@ def treated_costs_table(coefficients: pd.DataFrame) -> pd.DataFrame:
 
 
 def counterfactual_tables(
-    sample: Sample, states: Array, worlds: list[World], demand_slope: float
+    sample: Sample, states: Floats, worlds: list[World], demand_slope: float
 ) -> dict[str, pd.DataFrame]:
     """Table 8 and Figure 8. Without a falling demand curve, the freight market is left blank."""
     fleet = np.exp(states[:, [YOUNG_FLEET, OLD_FLEET]]).sum(axis=1)
@@ -105,7 +105,7 @@ def _by_country(world: World) -> pd.DataFrame:
     return table
 
 
-def _path(sample: Sample, world: World, observed_fleet: Array, slope: float) -> pd.DataFrame:
+def _path(sample: Sample, world: World, observed_fleet: Floats, slope: float) -> pd.DataFrame:
     """Ships make as many voyages each as they did (footnote 38), along the linear demand curve."""
     rows, industry = world.rows, sample.industry
     observed = industry["voyages"].to_numpy()

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from draughtline.models.fixed_effects import Array
+from draughtline.arrays import Floats
 from draughtline.models.shipbuilding.lasso import least_squares
 from draughtline.models.shipbuilding.sample import Sample
 from draughtline.models.shipbuilding.ship_values import Market, price_at
@@ -11,14 +11,16 @@ from draughtline.models.shipbuilding.states import BACKLOG, STATES
 from draughtline.models.shipbuilding.yard_values import Outlook
 
 
-def offered_prices(sample: Sample, rows: pd.DataFrame, market: Market, new_prices: Array) -> Array:
+def offered_prices(
+    sample: Sample, rows: pd.DataFrame, market: Market, new_prices: Floats
+) -> Floats:
     """VE^o for each row, at the wait that its backlog implies."""
     period = rows["period"].to_numpy()
     wait = sample.wait(rows["backlog"].to_numpy(), market.states[period, BACKLOG])
     return price_at(new_prices, rows["country"].cat.codes.to_numpy(), period, wait)
 
 
-def outlook(sample: Sample, rows: pd.DataFrame, market: Market, margin: Array) -> Outlook:
+def outlook(sample: Sample, rows: pd.DataFrame, market: Market, margin: Floats) -> Outlook:
     """A yard's states: an index of its margin, the industry's state, time and the regime.
 
     The index is the part of ``margin`` that is linear in the states other than the backlog. It

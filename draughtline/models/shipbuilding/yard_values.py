@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from draughtline.models.fixed_effects import Array, Codes
+from draughtline.arrays import Floats
+from draughtline.models.fixed_effects import Codes
 from draughtline.models.shipbuilding.lasso import least_squares, select_terms
 from draughtline.models.shipbuilding.ordered_choice import Policy, optimal_thresholds
 from draughtline.models.shipbuilding.polynomials import Basis, terms_up_to
@@ -40,10 +41,10 @@ class Outlook(NamedTuple):
     """The states of each row, and the normal law of those that the yard cannot move."""
 
     period: Codes
-    backlog: Array
-    states: Array
-    next_states: Array
-    covariance: Array
+    backlog: Floats
+    states: Floats
+    next_states: Floats
+    covariance: Floats
     curved: int
     """How many of the first states enter the value at any power. The others enter linearly."""
 
@@ -51,17 +52,17 @@ class Outlook(NamedTuple):
 class Costs(NamedTuple):
     """c₁(x) q + c₂ q² + σ q ε, with the price of a ship netted into the first term."""
 
-    margin: Array
+    margin: Floats
     """VE(x) - c₁(x)"""
     curvature: float
     shock_sd: float
 
-    def profit(self, policy: Policy) -> Array:
+    def profit(self, policy: Policy) -> Floats:
         """Expected profit in a quarter, (24) with the sign of c₂ corrected."""
         variable = self.margin * policy.orders - self.curvature * policy.squared_orders
         return variable + self.shock_sd * policy.luck
 
-    def thresholds(self, future_gains: Array) -> Array:
+    def thresholds(self, future_gains: Floats) -> Floats:
         """(19), given what each further ship adds to the discounted future, [..., q]."""
         steps = self.curvature * (2 * np.arange(future_gains.shape[-1]) + 1)
         return optimal_thresholds((self.margin[..., None] - steps + future_gains) / self.shock_sd)
@@ -84,7 +85,7 @@ class Bellman:
 
     @classmethod
     def sparse(
-        cls, outlook: Outlook, technology: Technology, policy: Policy, profit: Array
+        cls, outlook: Outlook, technology: Technology, policy: Policy, profit: Floats
     ) -> "Bellman":
         """The equation in the terms that the LASSO needs to explain ``profit`` (step 3a)."""
         points = np.column_stack([outlook.backlog, outlook.states])
@@ -97,35 +98,35 @@ class Bellman:
         kept = select_terms(design[:, varying], full.within_periods(profit), 1, _LASSO_STEPS)
         return cls(full.basis.keep(varying[kept].tolist()), outlook, technology)
 
-    def design(self, policy: Policy) -> Array:
+    def design(self, policy: Policy) -> Floats:
         """f(x) - β E f(x'), with the expectation (31)."""
         expected = np.einsum("rq,krq->kr", policy.probabilities, self.next_powers)
         return self.within_periods(self.today - self.tomorrow * expected[self.powers].T)
 
-    def value(self, policy: Policy, profits: Array) -> Array:
+    def value(self, policy: Policy, profits: Floats) -> Floats:
         """γ for a stream of profits, or for each column of them."""
         return least_squares(self.design(policy), self.within_periods(profits))
 
-    def within_periods(self, columns: Array) -> Array:
+    def within_periods(self, columns: Floats) -> Floats:
         return columns - self.period_effects @ (self.period_effects.T @ columns)
 
-    def future(self, value: Array) -> Array:
+    def future(self, value: Floats) -> Floats:
         """β CV of (8) as a polynomial in the next backlog: coefficients [power, row, ...]."""
         groups = (self.powers == power for power in range(_DEGREE + 1))
         return np.array([self.tomorrow[:, terms] @ value[terms] for terms in groups])
 
-    def gains(self, future: Array, backlog: Array) -> Array:
+    def gains(self, future: Floats, backlog: Floats) -> Floats:
         """β (CV(q + 1) - CV(q)) for every q, at any backlog [..., row]."""
         next_backlog = self._next_backlog(backlog)
         return np.diff(np.polynomial.polynomial.polyval(next_backlog, future[..., None], False))
 
-    def gain_of(self, future: Array, ship: Codes) -> Array:
+    def gain_of(self, future: Floats, ship: Codes) -> Floats:
         """The same for one q in each row, and for several streams of profit at once."""
         rows, ship = np.arange(len(ship)), np.clip(ship, 0, self.technology.max_orders - 1)
         change = self.next_powers[:, rows, ship + 1] - self.next_powers[:, rows, ship]
         return np.einsum("kr,krj->rj", change, future)
 
-    def _next_backlog(self, backlog: Array) -> Array:
+    def _next_backlog(self, backlog: Floats) -> Floats:
         left = (1 - self.technology.delivery_share) * backlog[..., None]
         ordered = left + np.arange(self.technology.max_orders + 1)
         return (ordered - self.basis.centre[0]) / self.basis.scale[0]
@@ -135,13 +136,13 @@ class Bellman:
 class Solution:
     """Optimal behaviour at known costs."""
 
-    value: Array
+    value: Floats
     """γ^y, which leaves out the level of each period."""
-    thresholds: Array
+    thresholds: Floats
     converged: bool
 
 
-def solve(bellman: Bellman, costs: Costs, thresholds: Array) -> Solution:
+def solve(bellman: Bellman, costs: Costs, thresholds: Floats) -> Solution:
     """Policy iteration from the given thresholds (section 9.7)."""
     for attempt in range(POLICY_ROUNDS):
         policy = Policy.of(thresholds)
@@ -153,7 +154,7 @@ def solve(bellman: Bellman, costs: Costs, thresholds: Array) -> Solution:
     return Solution(value, thresholds, converged)
 
 
-def advance(old: Array, new: Array, attempt: int) -> tuple[Array, bool]:
+def advance(old: Floats, new: Floats, attempt: int) -> tuple[Floats, bool]:
     """The next thresholds, and whether they have settled.
 
     With strong learning, a full step can leap to a policy of building without end, which only the
@@ -164,7 +165,7 @@ def advance(old: Array, new: Array, attempt: int) -> tuple[Array, bool]:
     return old + damping * step, bool(np.abs(step).mean() < _TOLERANCE)
 
 
-def _period_effects(period: Codes, state: Array) -> sparse.csr_array:
+def _period_effects(period: Codes, state: Floats) -> sparse.csr_array:
     """Orthonormal columns: for each period a level and, where ``state`` varies in it, a slope."""
     period = np.unique(period, return_inverse=True)[1]
     sizes = np.bincount(period)
@@ -176,7 +177,7 @@ def _period_effects(period: Codes, state: Array) -> sparse.csr_array:
     return sparse.hstack([sparse.csr_array((values, places)) for values in columns], format="csr")
 
 
-def _powers(values: Array) -> Array:
+def _powers(values: Floats) -> Floats:
     powers = np.ones((_DEGREE + 1, *values.shape))
     for power in range(_DEGREE):
         powers[power + 1] = powers[power] * values

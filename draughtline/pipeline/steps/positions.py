@@ -116,10 +116,12 @@ class _Weeks:
         built: dict[int, BuiltWeek] = {}
         with context.progress("Cleaning weeks", len(slabs)) as advance:
             for week in sorted(slabs):
-                before = [built[w] for w in range(week - _REMEMBERED_WEEKS, week) if w in built]
-                wanted = digest(cleaning, list(slabs[week]), [b.tails_hex for b in before])
+                before = [w for w in range(week - _REMEMBERED_WEEKS, week) if w in built]
+                wanted = digest(
+                    cleaning, list(slabs[week]), [built[w].tails_digest for w in before]
+                )
                 if week not in self.ledger.weeks or self.ledger.weeks[week].digest != wanted:
-                    tails = latest_tails([np.empty(0, FIX), *(b.tails for b in before)])
+                    tails = latest_tails([np.empty(0, FIX), *map(self.ledger.tails, before)])
                     self._build_week(context.map, week, wanted, slabs[week], tails)
                 built[week] = self.ledger.weeks[week]
                 advance()
@@ -169,8 +171,9 @@ class _Weeks:
             (job.name, cell.fixes, cell.spells) for job, cell in zip(jobs, done, strict=True)
         ]
         rejected = [entry for cell in done for entry in cell.rejected]
-        ends = latest_tails([cell.tails for cell in done]).tobytes().hex()
-        self.ledger.add_week(week, BuiltWeek(version, list(slabs), listing, rejected, ends))
+        ends = latest_tails([cell.tails for cell in done])
+        record = BuiltWeek(version, list(slabs), listing, rejected, digest(ends.tobytes()))
+        self.ledger.add_week(week, record, ends)
 
 
 def _record_loads(

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from draughtline.arrays import Floats
 from draughtline.ingest.regions import read_regions
 from draughtline.pipeline.context import Context, Tables
 from draughtline.transform.geography import regions as grouping
 from draughtline.transform.geography.coast_names import region_names
 from draughtline.transform.geography.regions import Labels
 from draughtline.transform.geography.route_options import BASELINE, RegionOptions
-from draughtline.transform.geography.sea.globe import Floats
 
 _PORTS = """
     SELECT port_id, name, lat, lon, connection_nm IS NOT NULL AS is_connected

@@ -8,13 +8,14 @@ import pandas as pd
 import pyarrow as pa
 from scipy.spatial import KDTree
 
+from draughtline import globe
+from draughtline.arrays import Floats
 from draughtline.errors import MissingInputError
+from draughtline.globe import METRES_PER_NM
 from draughtline.ingest.land_mask import CELLS_PER_DEGREE
 from draughtline.pipeline.context import Context, Tables
 from draughtline.pipeline.oceans import Survey, cache_key, load_ocean, survey_for
 from draughtline.transform.geography.route_options import BASELINE, SeaDistanceOptions
-from draughtline.transform.geography.sea import globe
-from draughtline.transform.geography.sea.globe import METRES_PER_NM, Floats
 from draughtline.transform.geography.sea.matrix import Solved, port_to_port_nm
 from draughtline.transform.geography.sea.ocean import Approach
 from draughtline.transform.geography.sea.passages import PASSAGES

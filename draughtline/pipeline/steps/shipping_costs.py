@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.errors import MissingInputError, SettingsError
 from draughtline.ingest.land_mask import water_bits
 from draughtline.pipeline.context import Context, Tables
@@ -15,8 +16,6 @@ from draughtline.transform.geography.land_grid import bridged_land, build_grid
 from draughtline.transform.geography.least_costs import OVER_LAND, Legs, Routes, log_market_access
 from draughtline.transform.geography.overland import CELL_DEG, overland_km
 from draughtline.transform.geography.port_costs import assign_ports, depth_effect, predict_costs
-
-Array = NDArray[np.float64]
 
 _REFERENCE_KM = 4500
 _KM_PER_NM = 1.852
@@ -134,7 +133,7 @@ def _pair_years(years: pd.Index, options: ShippingCostOptions) -> Sequence[int]:
     return options.pair_years or [years[-1]]
 
 
-def _ports(context: Context, traffic: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
+def _ports(context: Context, traffic: pd.DataFrame) -> tuple[pd.DataFrame, Floats]:
     """The ports that ever have traffic (all, if none has), and the sea distances between them."""
     ports = context.query(_PORTS).set_index("port_id")
     pairs = context.query(_SEA)
@@ -148,7 +147,7 @@ def _ports(context: Context, traffic: pd.DataFrame) -> tuple[pd.DataFrame, Array
 
 def _overland(
     context: Context, cities: pd.DataFrame, ports: pd.DataFrame, city_ports: pd.DataFrame
-) -> tuple[Array, Array]:
+) -> tuple[Floats, Floats]:
     """Kilometres from each city to the cities, and to the ports."""
     points = np.concatenate([places[["lat", "lon"]].to_numpy(float) for places in (cities, ports)])
     grid, nodes = build_grid(bridged_land(water_bits()), points, CELL_DEG)
@@ -170,12 +169,12 @@ def _overland(
 
 def _instrument(
     legs: Legs,
-    port_costs: Array,
+    port_costs: Floats,
     ports: pd.DataFrame,
     population: pd.DataFrame,
     after_shock: NDArray[np.bool_],
     options: ShippingCostOptions,
-) -> Array:
+) -> Floats:
     """Market access at first populations, where only depth at the port of arrival moves costs."""
     effect = depth_effect(port_costs, ports["suitability"].to_numpy(float), after_shock)
     if effect is None:
@@ -213,7 +212,7 @@ def _labels(places: NDArray[np.integer], ids: pd.Index) -> pa.DictionaryArray:
     return pa.DictionaryArray.from_arrays(codes, pa.array(list(ids), pa.string()))
 
 
-def _land_rows(distances_km: Array, cities: pd.Index) -> pa.Table:
+def _land_rows(distances_km: Floats, cities: pd.Index) -> pa.Table:
     origin, destination = np.nonzero(np.isfinite(distances_km))
     return pa.table(
         {

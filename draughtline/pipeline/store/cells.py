@@ -15,10 +15,11 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from draughtline.ingest.loads import SAMPLES_PER_REASON
+from draughtline.kernels import kernel
 from draughtline.pipeline.store.files import Store
 from draughtline.pipeline.store.layout import ship_keys, summary_of, within
 from draughtline.pipeline.store.spill import Slab, fill_records, read_slab
-from draughtline.transform.voyages.motion import Records, group_bounds, joined, kernel, taken
+from draughtline.transform.voyages.motion import Records, group_bounds, joined, taken
 from draughtline.transform.voyages.spells import SpellRules
 from draughtline.transform.voyages.tracks import DUPLICATE, FIX, JUMP, KEPT, MOST_TRACKS
 from draughtline.transform.voyages.week import CleanWeek, clean_week

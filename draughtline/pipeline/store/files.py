@@ -1,6 +1,5 @@
 """Reading and writing the store's files, on a local disk or any fsspec file system."""
 
-import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -8,6 +7,8 @@ from pathlib import Path
 from typing import IO, Any
 
 import fsspec
+
+from draughtline.whole_files import replacing
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Store:
         if "://" not in self.location:
             return Path(self.location, name).open("rb")
         system, root = self._system()
-        return system.open(f"{root}/{name}", "rb", cache_type="none")  # type: ignore[no-any-return]
+        return system.open(f"{root}/{name}", "rb", cache_type="none")
 
     @contextmanager
     def create(self, name: str) -> Iterator[IO[bytes]]:
@@ -29,16 +30,9 @@ class Store:
             with system.open(f"{root}/{name}", "wb", autocommit=False) as stream:
                 yield stream
             stream.commit()
-            return
-        file = Path(root, name)
-        file.parent.mkdir(parents=True, exist_ok=True)
-        partial = file.with_name(f"{uuid.uuid4().hex}.partial")
-        try:
-            with partial.open("wb") as stream:
+        else:
+            with replacing(Path(root, name)) as partial, partial.open("wb") as stream:
                 yield stream
-            partial.replace(file)
-        finally:
-            partial.unlink(missing_ok=True)
 
     def names(self) -> set[str]:
         """All files of ours. Anything else that lies in the store is left alone."""

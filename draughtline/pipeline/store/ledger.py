@@ -14,12 +14,12 @@ import pyarrow as pa
 from pyarrow import feather
 
 from draughtline.ingest.loads import Load, RejectedRow
-from draughtline.pipeline.folder import write_whole
 from draughtline.pipeline.store.layout import summary_of
 from draughtline.pipeline.store.ships import NO_SHIPS, latest_particulars
 from draughtline.pipeline.store.spill import Slab
 from draughtline.transform.voyages.motion import Records
 from draughtline.transform.voyages.tracks import FIX
+from draughtline.whole_files import replacing, write_whole
 
 _MERGED_AT_ONCE = 16
 
@@ -39,15 +39,11 @@ class BuiltWeek:
     cells: list[tuple[str, int, int]]
     """By bucket: name, fixes and spells."""
     rejected: list[tuple[int, str, int, list[str]]]
-    tails_hex: str
+    tails_digest: str
 
     @property
     def names(self) -> list[str]:
         return [name for cell, _, _ in self.cells for name in (cell, summary_of(cell))]
-
-    @property
-    def tails(self) -> Records:
-        return np.frombuffer(bytes.fromhex(self.tails_hex), FIX)
 
 
 class Ledger:
@@ -71,7 +67,11 @@ class Ledger:
         write_whole(self._folder / f"file-{file_id}.json", json.dumps(record))
         self.files[file_id] = parsed
 
-    def add_week(self, week: int, built: BuiltWeek) -> None:
+    def tails(self, week: int) -> Records:
+        return np.fromfile(self._folder / f"{self.weeks[week].tails_digest}.tails", FIX)
+
+    def add_week(self, week: int, built: BuiltWeek, tails: Records) -> None:
+        write_whole(self._folder / f"{built.tails_digest}.tails", tails.tobytes())
         write_whole(self._folder / f"week-{week}.json", json.dumps(asdict(built)))
         self.weeks[week] = built
 
@@ -81,6 +81,10 @@ class Ledger:
         for stem in gone:
             for suffix in (".json", ".arrow"):
                 (self._folder / stem).with_suffix(suffix).unlink(missing_ok=True)
+        in_use = {self.weeks[week].tails_digest for week in weeks}
+        for file in self._folder.glob("*.tails"):
+            if file.stem not in in_use:
+                file.unlink()
 
     def ships(self, file_ids: Collection[int]) -> pa.Table:
         """The ships of these files. Where files were only added, the last answer is built on."""
@@ -98,6 +102,5 @@ class Ledger:
         return merged
 
     def _write_ships(self, stem: str, ships: pa.Table) -> None:
-        partial = self._folder / "partial.arrow"
-        feather.write_feather(ships, partial)
-        partial.replace(self._folder / f"{stem}.arrow")
+        with replacing(self._folder / f"{stem}.arrow") as partial:
+            feather.write_feather(ships, partial)

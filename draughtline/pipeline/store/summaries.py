@@ -6,6 +6,7 @@ from io import BytesIO
 import numpy as np
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.pipeline.store.files import Store
 from draughtline.pipeline.store.layout import summary_of, within
 from draughtline.transform.voyages.draughts import CLAIM
@@ -19,7 +20,7 @@ def trace_group(
     store: Store,
     cells: Sequence[str],
     shards: range,
-    ports: NDArray[np.float64],
+    ports: Floats,
     options: VoyageOptions,
     max_speed_kn: float,
 ) -> Histories:
@@ -48,9 +49,7 @@ def trace_group(
     )
 
 
-def _near_land(
-    lat: NDArray[np.float64], lon: NDArray[np.float64], miles: float
-) -> NDArray[np.bool_]:
+def _near_land(lat: Floats, lon: Floats, miles: float) -> NDArray[np.bool_]:
     from draughtline.ingest.coasts import near_land
 
     return near_land(lat, lon, miles)

@@ -1,9 +1,9 @@
 """The maps' plane: Mercator's, in degrees of longitude, with y growing southwards as on screen."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from draughtline.arrays import Floats
 
 _LAST_LAT = 85
 

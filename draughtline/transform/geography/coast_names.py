@@ -5,7 +5,8 @@ from collections import Counter
 import numpy as np
 from scipy.spatial import KDTree
 
-from draughtline.transform.geography.sea.globe import Floats, unit_vectors
+from draughtline.arrays import Floats
+from draughtline.globe import unit_vectors
 from draughtline.transform.geography.sea.lines import parse_line
 
 # A port lies on the coast that has the nearest of these points.

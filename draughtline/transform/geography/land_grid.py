@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from draughtline.arrays import Floats
+
 NO_NODE = -1
 EAST, WEST, SOUTH, NORTH = range(4)
 
@@ -41,7 +43,7 @@ def bridged_land(water_bits: NDArray[np.uint8]) -> NDArray[np.bool_]:
 
 
 def build_grid(
-    land: NDArray[np.bool_], points: NDArray[np.float64], cell_deg: float
+    land: NDArray[np.bool_], points: Floats, cell_deg: float
 ) -> tuple[LandGrid, NDArray[np.int32]]:
     """The grid of a global mask, and the node at each latitude and longitude (or ``NO_NODE``)."""
     size = round(cell_deg * len(land) / 180)

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-Costs = NDArray[np.float64]
+from draughtline.arrays import Floats
+from draughtline.kernels import kernel
+
+Costs = Floats
 
 OVER_LAND = -1
 # A port is passed over when sailing to it from another is cheaper by this much than the road to
@@ -53,7 +55,7 @@ def log_market_access(cost: Costs, weights: Costs, substitution_elasticity: floa
         return np.log(np.einsum("is,s", np.exp((1 - substitution_elasticity) * cost), weights))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _gateways(access: Costs, order: NDArray[np.intp], sea: Costs) -> NDArray[np.bool_]:
     """Which ports can be on one of a city's cheapest routes: a few dozen out of thousands."""
     useful = np.zeros(access.shape, np.bool_)
@@ -67,7 +69,7 @@ def _gateways(access: Costs, order: NDArray[np.intp], sea: Costs) -> NDArray[np.
     return useful
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _routes(
     land: Costs,
     to_ship: Costs,

@@ -12,14 +12,16 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
+from draughtline.globe import MEAN_RADIUS_M, geodesic_m
+from draughtline.kernels import kernel
 from draughtline.transform.geography.land_grid import EAST, NO_NODE, NORTH, WEST, LandGrid
-from draughtline.transform.geography.sea.globe import MEAN_RADIUS_M, geodesic_m
 
 CELL_DEG = 0.5
 
 
 def overland_km(
-    grid: LandGrid, points: NDArray[np.float64], nodes: NDArray[np.int32], origins: Sequence[int]
+    grid: LandGrid, points: Floats, nodes: NDArray[np.int32], origins: Sequence[int]
 ) -> NDArray[np.float32]:
     """From some of the places (rows) to all of them; infinite across water.
 
@@ -37,7 +39,7 @@ def overland_km(
     return distances
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _march(
     source: int,
     cell: float,
@@ -46,7 +48,7 @@ def _march(
     first_link: NDArray[np.int32],
     neighbour: NDArray[np.int32],
     heading: NDArray[np.int8],
-) -> NDArray[np.float64]:
+) -> Floats:
     """The detour from ``source`` to every node, in radians."""
     lats = math.pi / 2 - cell * (np.arange(round(math.pi / cell)) + 0.5)
     turns = cell * (np.arange(2 * len(lats)) - column[source])

@@ -5,11 +5,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from draughtline.arrays import Floats
 from draughtline.errors import SettingsError
+from draughtline.globe import geodesic_m, unit_vectors
 from draughtline.transform.geography.cost_options import ShippingCostOptions
-from draughtline.transform.geography.sea.globe import geodesic_m, unit_vectors
-
-Array = NDArray[np.float64]
 
 
 def assign_ports(
@@ -30,7 +29,7 @@ def assign_ports(
     return pd.DataFrame(pairs)[belongs]
 
 
-def predict_costs(traffic: Array, measured: Array, options: ShippingCostOptions) -> Array:
+def predict_costs(traffic: Floats, measured: Floats, options: ShippingCostOptions) -> Floats:
     """Log iceberg factors on a line in log traffic. The arguments are ports by years.
 
     The line is fitted to the ``measured`` factors where there are some, and otherwise runs through
@@ -50,7 +49,9 @@ def predict_costs(traffic: Array, measured: Array, options: ShippingCostOptions)
     return np.maximum(anchor_cost + options.traffic_elasticity * (anchor_size - size), 0)
 
 
-def depth_effect(costs: Array, suitability: Array, after_shock: NDArray[np.bool_]) -> Array | None:
+def depth_effect(
+    costs: Floats, suitability: Floats, after_shock: NDArray[np.bool_]
+) -> Floats | None:
     """By how much depth alone moves each port's log cost after the shock, or None if unknown.
 
     It is the fitted value of a regression on suitability × after, with port and year effects.

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 from sklearn.cluster import AgglomerativeClustering
 
+from draughtline.arrays import Floats
+from draughtline.globe import METRES_PER_NM, great_circle_m
 from draughtline.transform.geography.route_options import RegionOptions
-from draughtline.transform.geography.sea.globe import METRES_PER_NM, Floats, great_circle_m
 
 Labels = NDArray[np.int64]
 

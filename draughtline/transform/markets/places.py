@@ -8,13 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
+from draughtline.arrays import Mask
 from draughtline.transform.markets.trading_areas import AREAS
-
-Mask = NDArray[np.bool_]
 
 _NEIGHBOUR_NM = 150  # a broker names the harbour, and AIS finds the terminal next to it
 _LONGEST_NAME_WORDS = 5

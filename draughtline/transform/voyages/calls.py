@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.transform.voyages.motion import HOUR, Records, distances_nm
 from draughtline.transform.voyages.options import VoyageOptions
 from draughtline.transform.voyages.passages import waiting_area
@@ -17,9 +18,7 @@ _AWAY_NM = 100.0  # a ship that sails further between two stops has left the por
 _BERTH_AT_PASSAGE_H = 6.0  # less than this beside a canal is a lock or a siding
 
 
-def describe_stops(
-    found: Records, ports: NDArray[np.float64], options: VoyageOptions
-) -> pd.DataFrame:
+def describe_stops(found: Records, ports: Floats, options: VoyageOptions) -> pd.DataFrame:
     """The stops with their ``kind``, ``port`` and ``call`` (both -1 for none) and ``passage``."""
     stops = _measured(found, options)
     stops["passage"] = waiting_area(found["lat"], found["lon"])
@@ -107,9 +106,7 @@ def _kinds(stops: pd.DataFrame, options: VoyageOptions) -> NDArray[np.int64]:
     return np.select(cases, [BERTH, PASSAGE, ANCHORAGE], SEA)
 
 
-def _wait_for_the_berth(
-    stops: pd.DataFrame, ports: NDArray[np.float64], options: VoyageOptions
-) -> None:
+def _wait_for_the_berth(stops: pd.DataFrame, ports: Floats, options: VoyageOptions) -> None:
     """A wait belongs to the port where the ship then berths, or just did, whichever is nearest."""
     waiting = stops["kind"] != BERTH
     berths = stops["port"].mask(waiting).groupby(stops["visit"])

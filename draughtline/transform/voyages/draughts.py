@@ -8,14 +8,8 @@ draught is unknown.
 import numpy as np
 from numpy.typing import NDArray
 
-from draughtline.transform.voyages.motion import (
-    HOUR,
-    Record,
-    Records,
-    group_bounds,
-    kernel,
-    record_type,
-)
+from draughtline.kernels import kernel
+from draughtline.transform.voyages.motion import HOUR, Record, Records, group_bounds, record_type
 
 CLAIM = record_type(ship="i8", start="i8", end="i8", decimetres="i4", reports="i4")
 
@@ -91,7 +85,7 @@ def _resolve(claims: Records, bounds: NDArray[np.int64]) -> Records:
     standing = np.empty(len(claims), np.int64)  # oldest first; the last one holds
     count = 0
     for ship in range(len(bounds) - 1):
-        depth, now = 0, np.int64(0)
+        depth, now = 0, 0
         for i in range(bounds[ship], bounds[ship + 1] + 1):
             until = claims[i].start if i < bounds[ship + 1] else 1 << 62
             while depth and now < until:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.transform.voyages.calls import describe_as_paper, describe_stops, gather_calls
 from draughtline.transform.voyages.draughts import timeline
 from draughtline.transform.voyages.levels import own_levels
@@ -15,9 +16,7 @@ from draughtline.transform.voyages.options import VoyageOptions
 from draughtline.transform.voyages.readings import read_passages
 from draughtline.transform.voyages.stops import find_stops
 
-NearCoast: TypeAlias = Callable[
-    [NDArray[np.float64], NDArray[np.float64], float], NDArray[np.bool_]
-]
+NearCoast: TypeAlias = Callable[[Floats, Floats, float], NDArray[np.bool_]]
 """Whether each latitude and longitude lies within some nautical miles of land."""
 
 
@@ -36,7 +35,7 @@ def trace_histories(
     ids: NDArray[np.str_],
     spells: Records,
     claims: Records,
-    ports: NDArray[np.float64],
+    ports: Floats,
     options: VoyageOptions,
     max_speed_kn: float,
     near_coast: NearCoast,

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from draughtline.transform.voyages.motion import Records, group_bounds, kernel
+from draughtline.arrays import Floats
+from draughtline.kernels import kernel
+from draughtline.transform.voyages.motion import Records, group_bounds
 
 _SMALLEST_FLEET = 3
 _SMALLEST_SPREAD = 0.04
@@ -49,7 +51,7 @@ def with_fleet_levels(ships: pd.DataFrame) -> pd.DataFrame:
 
 
 @kernel
-def _two_medians(metres: NDArray[np.float64], bounds: NDArray[np.int64]) -> NDArray[np.float64]:
+def _two_medians(metres: Floats, bounds: NDArray[np.int64]) -> Floats:
     """Splits each ship's sorted values where the distance to the two medians is least."""
     levels = np.full((len(bounds) - 1, 2), np.nan)
     total = np.zeros(len(metres) + 1)
@@ -68,7 +70,7 @@ def _two_medians(metres: NDArray[np.float64], bounds: NDArray[np.int64]) -> NDAr
 
 
 @kernel
-def _scatter(total: NDArray[np.float64], first: int, end: int) -> float:
+def _scatter(total: Floats, first: int, end: int) -> float:
     """The summed distance of sorted values from their median: upper half minus lower half."""
     half = (end - first) // 2
     return (total[end] - total[end - half]) - (total[first + half] - total[first])

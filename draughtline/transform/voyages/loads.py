@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from draughtline.transform.voyages.motion import Records, group_bounds, kernel
-
-Floats = NDArray[np.float64]
+from draughtline.arrays import Floats
+from draughtline.kernels import kernel
+from draughtline.transform.voyages.motion import Records, group_bounds
 
 _ROUNDS = 12
 _MISREAD = 0.02  # the chance that a new draught is simply wrong

@@ -5,17 +5,18 @@ from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-kernel = njit(cache=True, nogil=True)
+from draughtline.arrays import Floats
+from draughtline.globe import MEAN_RADIUS_M, METRES_PER_NM
+from draughtline.kernels import kernel
 
 Records: TypeAlias = NDArray[Any]
 """A structured array. Times in one are microseconds since 1970."""
 Record: TypeAlias = Any
 
 HOUR = 3_600_000_000
-_EARTH_RADIUS_NM = 3440.065
+_EARTH_RADIUS_NM = MEAN_RADIUS_M / METRES_PER_NM
 _NM_PER_DEGREE = math.radians(_EARTH_RADIUS_NM)
 _SLACK_NM, _SLACK_H = 0.5, 0.1  # GPS noise; the delay between sending and time stamp
 _SPRINT_H = 3.0
@@ -46,7 +47,7 @@ def distance_nm(lat: float, lon: float, to_lat: float, to_lon: float) -> float:
 @kernel
 def distances_nm(
     lat: NDArray[Any], lon: NDArray[Any], to_lat: NDArray[Any], to_lon: NDArray[Any]
-) -> NDArray[np.float64]:
+) -> Floats:
     distances = np.empty(len(lat))
     for i in range(len(lat)):
         distances[i] = distance_nm(lat[i], lon[i], to_lat[i], to_lon[i])
@@ -76,7 +77,7 @@ def reach_nm(hours: float, reported_kn: float, max_speed_kn: float) -> float:
 
 
 @kernel
-def nearest_port(ports: NDArray[np.float64], lat: float, lon: float) -> tuple[int, float]:
+def nearest_port(ports: Floats, lat: float, lon: float) -> tuple[int, float]:
     """The nearest of ports ordered by latitude, and its distance. The search widens outward."""
     start, end = 0, len(ports)
     while start < end:

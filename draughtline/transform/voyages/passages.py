@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.transform.voyages.motion import distances_nm
 
 # Circles: latitude, longitude and radius in nautical miles.
@@ -17,7 +18,7 @@ WAITING_AREAS = {
 }
 
 
-def waiting_area(lat: NDArray[np.float64], lon: NDArray[np.float64]) -> NDArray[np.int64]:
+def waiting_area(lat: Floats, lon: Floats) -> NDArray[np.int64]:
     """For each place, the number of the passage that ships wait for there, or -1."""
     found = np.full(len(lat), -1)
     for number, circles in enumerate(WAITING_AREAS.values()):

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from draughtline.transform.voyages.motion import HOUR, Records, kernel, record_type
+from draughtline.kernels import kernel
+from draughtline.transform.voyages.motion import HOUR, Record, Records, record_type
 
 READING = record_type(
     draught="f8",  # NaN where nothing was reported
@@ -69,7 +70,7 @@ def _read(
 
 @kernel
 def _observe(
-    reading: Records, own: Records, stayed: int, left: int, arrived: int, next_left: int
+    reading: Record, own: Records, stayed: int, left: int, arrived: int, next_left: int
 ) -> None:
     reading.on_departure = _reported(own, stayed, left, True)
     reading.at_sea = _reported(own, left + 1, arrived - 1, True)

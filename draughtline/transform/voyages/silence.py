@@ -3,14 +3,14 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
+from draughtline.kernels import kernel
 from draughtline.transform.voyages.motion import (
     HOUR,
     Record,
     course,
     distance_nm,
-    kernel,
     nearest_port,
     wrapped,
 )
@@ -65,7 +65,7 @@ def hidden_stop(
     later: Record,
     cruise_kn: float,
     drift_kn: float,
-    ports: NDArray[np.float64],
+    ports: Floats,
     port_radius_nm: float,
 ) -> tuple[float, float]:
     """Where the ship must have stopped between two moving spells; NaN if it need not have."""
@@ -90,7 +90,7 @@ def _port_beside(
     later: Record,
     hours: float,
     cruise_kn: float,
-    ports: NDArray[np.float64],
+    ports: Floats,
     radius_nm: float,
 ) -> int:
     """The port in whose approaches the gap begins or ends, if there was time to call; else -1."""
@@ -105,7 +105,7 @@ def _port_beside(
 
 @kernel
 def _port_turned_at(
-    spell: Record, later: Record, hours: float, cruise_kn: float, ports: NDArray[np.float64]
+    spell: Record, later: Record, hours: float, cruise_kn: float, ports: Floats
 ) -> int:
     """The nearest port that the ship was making for and then came away from, on another course."""
     best, best_nm = -1, np.inf

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from draughtline.kernels import kernel
 from draughtline.transform.voyages.motion import (
     HOUR,
     Record,
     Records,
     apart_nm,
     course,
-    kernel,
     record_type,
     taken,
     wrapped,
@@ -100,7 +100,7 @@ def _fill_spells(
         speed = np.float64(speeds[i])
         same_ship = i > 0 and fixes[i - 1].ship == fix.ship
         limit = rules.move_above_kn if same_ship and spell.stopped else rules.stop_below_kn
-        stopped = speed < limit
+        stopped = bool(speed < limit)
         if same_ship and stopped == spell.stopped:
             leg, hours = apart_nm(fixes[i - 1], fix), (fix.time - fixes[i - 1].time) / HOUR
             if _goes_on(leg, hours, np.fmax(speed, speed_before), stopped, rules):

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
+from draughtline.kernels import kernel
 from draughtline.transform.voyages.motion import (
     HOUR,
     Record,
     Records,
     group_bounds,
-    kernel,
     nearest_port,
     reach_nm,
     record_type,
@@ -63,7 +64,7 @@ class _Rules(NamedTuple):
 
 
 def find_stops(
-    spells: Records, ports: NDArray[np.float64], options: VoyageOptions, max_speed_kn: float
+    spells: Records, ports: Floats, options: VoyageOptions, max_speed_kn: float
 ) -> Records:
     """The stops in spells ordered by ship and time. ``ports`` has (lat, lon), ordered by lat."""
     rules = _Rules(spell_rules(options), options.min_stop_h, options.port_radius_nm, max_speed_kn)
@@ -114,7 +115,7 @@ def _walk(
     stops: Records,
     spells: Records,
     bounds: NDArray[np.int64],
-    ports: NDArray[np.float64],
+    ports: Floats,
     rules: _Rules,
 ) -> int:
     """Fill ``stops`` from the start, and return how many there are."""
@@ -165,7 +166,7 @@ def _seen_stop(
     spells: Records,
     i: int,
     cruise_kn: float,
-    ports: NDArray[np.float64],
+    ports: Floats,
     rules: _Rules,
 ) -> bool:
     """Fill in the stop for a spell of rest, unless it is too short to be one."""
@@ -201,7 +202,7 @@ def _silent_stop(
     spell: Record,
     later: Record,
     cruise_kn: float,
-    ports: NDArray[np.float64],
+    ports: Floats,
     rules: _Rules,
 ) -> float:
     """Fill in the stop that a gap hides, and return the miles on from it; NaN if it hides none."""

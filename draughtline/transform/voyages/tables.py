@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
 from draughtline.transform.voyages.calls import KINDS
 from draughtline.transform.voyages.histories import Histories
 from draughtline.transform.voyages.levels import with_fleet_levels
@@ -146,7 +147,7 @@ def _voyages(trips: pd.DataFrame) -> pd.DataFrame:
     return voyages.assign(duration_h=hours, distance_nm=voyages["distance_nm"].round(1))
 
 
-def _states(loaded: NDArray[np.float64], options: VoyageOptions) -> NDArray[np.int64]:
+def _states(loaded: Floats, options: VoyageOptions) -> NDArray[np.int64]:
     sure = options.min_load_probability
     return np.select([loaded >= sure, 1 - loaded >= sure], [_LOADED, _BALLAST], _UNKNOWN)
 

@@ -9,13 +9,14 @@ even the first, never costs the good ones after it.
 import numpy as np
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
+from draughtline.kernels import kernel
 from draughtline.transform.voyages.motion import (
     HOUR,
     Record,
     Records,
     apart_nm,
     group_bounds,
-    kernel,
     reach_nm,
     record_type,
     taken,
@@ -149,7 +150,7 @@ def _claim_chains(nodes: Records, seeds: int, max_speed_kn: float) -> None:
         if not len(chain):
             return
         if chain[0] < seeds:
-            track, seed, chain = np.int64(nodes[chain[0]].track), nodes[chain[0]], chain[1:]
+            track, seed, chain = int(nodes[chain[0]].track), nodes[chain[0]], chain[1:]
             follows_on = apart_nm(seed, nodes[chain[0]]) < _OTHER_SHIP_APART_NM
             expected = follows_on or (not len(main) and track == 0)
         else:
@@ -172,7 +173,7 @@ def _claim_chains(nodes: Records, seeds: int, max_speed_kn: float) -> None:
 
 
 @kernel
-def _weights(nodes: Records, seeds: int) -> NDArray[np.float64]:
+def _weights(nodes: Records, seeds: int) -> Floats:
     """What each fix adds to a chain. Continuing a known track is worth a day of fixes."""
     weights = np.zeros(len(nodes))
     before = -(1 << 62)
@@ -191,11 +192,11 @@ def _weights(nodes: Records, seeds: int) -> NDArray[np.float64]:
 
 @kernel
 def _heaviest_chain(
-    nodes: Records, seeds: int, weights: NDArray[np.float64], max_speed_kn: float
+    nodes: Records, seeds: int, weights: Floats, max_speed_kn: float
 ) -> NDArray[np.int64]:
     """The unclaimed fixes of the best chain, after the seed that it grows from, if any."""
     score, parent = weights.copy(), np.full(len(nodes), -1)
-    heads, held, best = np.empty(_HEADS + 2 * MOST_TRACKS, np.int64), np.int64(0), -1
+    heads, held, best = np.empty(_HEADS + 2 * MOST_TRACKS, np.int64), 0, -1
     for i in range(len(nodes)):
         if nodes[i].fate != JUMP:
             continue
@@ -224,7 +225,7 @@ def _heaviest_chain(
 def _make_room(
     heads: NDArray[np.int64],
     held: int,
-    score: NDArray[np.float64],
+    score: Floats,
     parent: NDArray[np.int64],
     newest: int,
 ) -> int:

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numba import njit
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from draughtline.arrays import Floats
+from draughtline.kernels import kernel
 
 _IMPLAUSIBLE = 1e15  # netCDF fills unwritten cells with 1e37, and need not declare it
 
@@ -26,7 +26,7 @@ class WindSums(NamedTuple):
     """The area with data, by time and piece."""
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def add_block(
     values: NDArray[Any],
     missing: tuple[float, float],

@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.spatial import KDTree
 
+from draughtline.arrays import Floats, Indices
+from draughtline.globe import MEAN_RADIUS_M, METRES_PER_NM, unit_vectors
 from draughtline.transform.weather.options import WeatherOptions
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
 
 ZONES = [f"{q}_{band}" for q in ("ne", "se", "sw", "nw") for band in ("coastal", "open")]
 
@@ -21,8 +20,8 @@ ZONES = [f"{q}_{band}" for q in ("ne", "se", "sw", "nw") for band in ("coastal",
 _STEP_DEG = 0.25
 _LAT = np.arange(-90 + _STEP_DEG, 90, _STEP_DEG)
 _LON = np.arange(-180, 180, _STEP_DEG)
-_EARTH_KM = 6371.0088
-_EARTH_NM = _EARTH_KM / 1.852
+_EARTH_KM = MEAN_RADIUS_M / 1000
+_EARTH_NM = MEAN_RADIUS_M / METRES_PER_NM
 
 
 class Grid(NamedTuple):
@@ -108,11 +107,6 @@ def cut_into_pieces(zones: SeaZones, grids: set[Grid]) -> Pieces:
     return Pieces(zones.zone[firsts], weights)
 
 
-def _unit_vectors(lat: Floats, lon: Floats) -> Floats:
-    phi, lam = np.radians(lat), np.radians(lon)
-    return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
-
-
 def _points_around(lat: Floats, lon: Floats, reach_nm: float) -> tuple[Indices, Indices]:
     """Raster points in the boxes that hold a circle of ``reach_nm`` around each port."""
     reach = np.degrees(reach_nm / _EARTH_NM)
@@ -130,8 +124,8 @@ def _zone_of(
     lat: Floats, lon: Floats, port_lat: Floats, port_lon: Floats, options: WeatherOptions
 ) -> Indices:
     """Each point's place in ``ZONES``, or -1 beyond the open sea."""
-    ports = _unit_vectors(port_lat, port_lon)
-    chord = KDTree(ports).query(_unit_vectors(lat, lon))[0]
+    ports = unit_vectors(np.c_[port_lat, port_lon])
+    chord = KDTree(ports).query(unit_vectors(np.c_[lat, lon]))[0]
     distance_nm = 2 * _EARTH_NM * np.arcsin(np.minimum(chord / 2, 1))
     x, y, z = ports.mean(axis=0)
     centre_lat, centre_lon = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]).round(6)

@@ -121,7 +121,7 @@ places = st.tuples(st.floats(-89, 89), st.floats(-180, 180))
 @given(places, st.one_of(places, st.tuples(st.floats(-0.6, 0.6), st.floats(-0.6, 0.6))))
 def test_distance_agrees_with_pyproj(start, step):
     end = np.clip(start[0] + step[0], -90, 90), start[1] + step[1]
-    metres = Geod(a=6_371_000.4, f=0).inv(start[1], start[0], end[1], end[0])[2]
+    metres = Geod(a=6_371_008.8, f=0).inv(start[1], start[0], end[1], end[0])[2]
     assert distance_nm(*start, float(end[0]), end[1]) == pytest.approx(metres / 1852, 1e-4, 1e-3)
 
 

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from draughtline.arrays import Floats
+from draughtline.globe import MEAN_RADIUS_M, densify
 from draughtline.transform.geography.sea import kernels
-from draughtline.transform.geography.sea.globe import MEAN_RADIUS_M, Floats, densify
 from draughtline.transform.geography.sea.kernels import BLOCK, Bits, Cells, Flags
 from draughtline.transform.geography.sea.lines import Line
 

@@ -6,6 +6,9 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from draughtline.arrays import Floats
+from draughtline.kernels import kernel
+
 Cells = NDArray[np.int64]
 Bits = NDArray[np.uint8]
 Flags = NDArray[np.bool_]
@@ -18,7 +21,7 @@ UNREACHED = 100_000_000
 """Metres that stand for no way at all: well over any voyage, and a sum of them fits 32 bits."""
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _walk(bits: Bits, open_blocks: Flags, y0: float, x0: float, y1: float, x1: float) -> bool:
     """Whether every cell that a short straight line touches is water. It takes no diagonal step."""
     columns = 8 * bits.shape[1]
@@ -47,7 +50,7 @@ def _walk(bits: Bits, open_blocks: Flags, y0: float, x0: float, y1: float, x1: f
             column, lead = column + right, lead - height
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _sees(bits: Bits, open_blocks: Flags, one: int, other: int) -> bool:
     """Whether the great circle between two cells' centres stays on water."""
     rows, columns = bits.shape[0], 8 * bits.shape[1]
@@ -77,7 +80,7 @@ def _sees(bits: Bits, open_blocks: Flags, one: int, other: int) -> bool:
     return _walk(bits, open_blocks, y, x, last_y, last_x)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def in_sight(bits: Bits, open_blocks: Flags, starts: Cells, ends: Cells) -> Flags:
     """For each pair of cells, whether the great circle between them stays on water."""
     seen = np.empty(len(starts), np.bool_)
@@ -86,7 +89,7 @@ def in_sight(bits: Bits, open_blocks: Flags, starts: Cells, ends: Cells) -> Flag
     return seen
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def pull_taut(bits: Bits, open_blocks: Flags, path: Cells) -> Cells:
     """The corners that remain of a chain of touching cells when it is pulled like a string."""
     kept, here = 1, 0
@@ -101,8 +104,8 @@ def pull_taut(bits: Bits, open_blocks: Flags, path: Cells) -> Cells:
     return corners[:kept]
 
 
-@njit(cache=True, nogil=True)
-def descend(arrival: NDArray[np.float64], row: int, column: int) -> Cells:
+@kernel
+def descend(arrival: Floats, row: int, column: int) -> Cells:
     """The cells of a window, as flat indexes, from one of them down to a front's source.
 
     ``arrival`` is infinite wherever the front did not come, which includes the window's rim.
@@ -122,8 +125,8 @@ def descend(arrival: NDArray[np.float64], row: int, column: int) -> Cells:
     return path[: step + 1]
 
 
-@njit(cache=True, nogil=True)
-def flood(water: Flags, row: int, column: int) -> NDArray[np.float64]:
+@kernel
+def flood(water: Flags, row: int, column: int) -> Floats:
     """Steps from one cell of a small window to each other, as ``descend`` takes them."""
     height, width = water.shape
     steps = np.empty((height, width))
@@ -142,7 +145,7 @@ def flood(water: Flags, row: int, column: int) -> NDArray[np.float64]:
     return steps
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def spread(
     first_leg: NDArray[np.int32],
     leg_end: NDArray[np.int32],

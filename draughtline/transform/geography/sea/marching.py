@@ -3,9 +3,9 @@
 import numpy as np
 import skfmm
 
+from draughtline.arrays import Floats
 from draughtline.transform.geography.sea import kernels
 from draughtline.transform.geography.sea.chart import Chart, Window
-from draughtline.transform.geography.sea.globe import Floats
 from draughtline.transform.geography.sea.kernels import BLOCK, Cells, Flags
 
 _LEAST_NARROWING = 0.1  # the cosine of the latitude, limited so that a polar window stays small

@@ -8,10 +8,12 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from draughtline.transform.geography.sea import globe
-from draughtline.transform.geography.sea.globe import METRES_PER_NM, Floats
+from draughtline import globe
+from draughtline.arrays import Floats
+from draughtline.globe import METRES_PER_NM
 from draughtline.transform.geography.sea.kernels import Flags
 from draughtline.transform.geography.sea.ocean import Approach
+from draughtline.whole_files import replacing
 
 
 def port_to_port_nm(origin: Approach, destinations: Sequence[Approach], afloat_m: Floats) -> Floats:
@@ -67,17 +69,16 @@ class Solved:
 
     def save(self, file: Path) -> None:
         ports, waters, waypoints, metres = zip(*self.approaches, strict=True)
-        partial = file.with_suffix(".partial.npz")
-        np.savez(
-            partial,
-            ports=ports,
-            waters=waters,
-            sizes=list(map(len, waypoints)),
-            waypoints=np.concatenate(waypoints),
-            metres=np.concatenate(metres),
-            rows_nm=np.concatenate(self.rows_nm),
-        )
-        partial.replace(file)
+        with replacing(file) as partial:
+            np.savez(
+                partial,
+                ports=ports,
+                waters=waters,
+                sizes=list(map(len, waypoints)),
+                waypoints=np.concatenate(waypoints),
+                metres=np.concatenate(metres),
+                rows_nm=np.concatenate(self.rows_nm),
+            )
 
     def missing(self, ports: Floats) -> Floats:
         """The distinct positions that have not been solved."""

@@ -9,7 +9,7 @@ from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from draughtline.transform.geography.sea import globe
+from draughtline import globe
 from draughtline.transform.geography.sea.chart import Chart
 from draughtline.transform.geography.sea.coast import coastal_waypoints
 from draughtline.transform.geography.sea.kernels import BLOCK, ICE_LAT, UNREACHED, Cells

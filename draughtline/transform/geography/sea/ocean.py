@@ -7,9 +7,10 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from draughtline.transform.geography.sea import globe, kernels
+from draughtline import globe
+from draughtline.arrays import Floats
+from draughtline.transform.geography.sea import kernels
 from draughtline.transform.geography.sea.chart import Chart, Window
-from draughtline.transform.geography.sea.globe import Floats
 from draughtline.transform.geography.sea.kernels import UNREACHED, Cells
 from draughtline.transform.geography.sea.marching import march, ways_by_water, window_around
 from draughtline.transform.geography.sea.network import REACH, Network, spacing

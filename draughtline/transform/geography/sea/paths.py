@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from draughtline.transform.geography.sea import globe
-from draughtline.transform.geography.sea.globe import Floats
+from draughtline import globe
+from draughtline.arrays import Floats
 from draughtline.transform.geography.sea.passages import PASSAGES
 
 _DRAWING_STEP_M = 10_000

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Geod
 
-from draughtline.transform.geography.sea import globe
+from draughtline import globe
 from draughtline.transform.geography.sea.paths import split_at_date_line
 
 WGS84, SPHERE = Geod(ellps="WGS84"), Geod(a=globe.MEAN_RADIUS_M, f=0)

@@ -9,7 +9,8 @@ from pyproj import Geod
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from draughtline.transform.geography.sea import globe, kernels
+from draughtline import globe
+from draughtline.transform.geography.sea import kernels
 from draughtline.transform.geography.sea.chart import Chart
 from draughtline.transform.geography.sea.matrix import port_to_port_nm
 from draughtline.transform.geography.sea.network import build_network

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from draughtline.arrays import Floats
 
 METRES_PER_NM = 1852
 MEAN_RADIUS_M = 6_371_008.8
