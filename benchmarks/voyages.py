@@ -12,6 +12,7 @@ import shutil
 import time
 from datetime import timedelta
 from pathlib import Path
+from timeit import repeat
 
 import numpy as np
 import pandas as pd
@@ -20,8 +21,11 @@ from processes import cost_of
 from draughtline.demo.itineraries import START, tramp_fleet
 from draughtline.demo.signals import write_signals
 from draughtline.demo.world import write_ports
+from draughtline.transform.voyages.motion import group_bounds, joined, taken
 from draughtline.transform.voyages.options import VoyageOptions
+from draughtline.transform.voyages.spells import best_speeds, find_spells, speeds_made_good
 from draughtline.transform.voyages.stops import find_stops
+from draughtline.transform.voyages.tracks import in_order
 from draughtline.transform.voyages.week import clean_week, spell_rules
 
 DAYS = 42
@@ -63,7 +67,7 @@ def whole_pipeline(work: Path, sizes: list[float]) -> None:
 
 
 def stop_detection(file: Path) -> None:
-    """From fixes in memory to stops. Ours includes sorting and the removal of jumps."""
+    """From tracks in memory, already in order, to stops; and ours again from raw fixes."""
     import movingpandas
 
     from draughtline.ingest.ais.reader import plan_file, read_part
@@ -79,14 +83,21 @@ def stop_detection(file: Path) -> None:
     weeks = [fixes[week_of(fixes["time"]) == week] for week in np.unique(week_of(fixes["time"]))]
     options, ports = VoyageOptions(), np.zeros((1, 2))
 
-    def ours() -> float:
-        began = time.process_time()
-        cleaned = [clean_week(week, fixes[:0], 50.0, spell_rules(options)) for week in weeks]
-        spells = np.concatenate([week.spells for week in cleaned])
-        find_stops(spells[np.argsort(spells["ship"], kind="stable")], ports, options, 50.0)
-        return len(fixes) / (time.process_time() - began)
+    def from_raw_fixes() -> None:
+        cleaned = [clean_week(week, fixes[:0], 50.0, rules).spells for week in weeks]
+        spells = joined(cleaned)
+        find_stops(taken(spells, np.argsort(spells["ship"], kind="stable")), ports, options, 50.0)
 
-    our_rate = max(ours() for _ in range(5))
+    def from_tracks() -> None:
+        bounds = group_bounds(ordered["ship"])
+        speeds = best_speeds(ordered, bounds, speeds_made_good(ordered, bounds))
+        find_stops(find_spells(ordered, speeds, rules), ports, options, 50.0)
+
+    ordered, rules = in_order(fixes), spell_rules(options)
+    our_rate, raw_rate = (
+        len(fixes) / min(repeat(way, timer=time.process_time, number=1))
+        for way in (from_tracks, from_raw_fixes)
+    )
     some = pd.DataFrame(fixes[fixes["ship"] < PEER_SHIPS]).astype({"time": "datetime64[us]"})
     tracks = movingpandas.TrajectoryCollection(some, "ship", t="time", x="lon", y="lat")
     began = time.process_time()
@@ -97,6 +108,7 @@ def stop_detection(file: Path) -> None:
     print(
         f"  MovingPandas {peer_rate:,.0f}, ours {our_rate:,.0f}: {our_rate / peer_rate:,.0f} times"
     )
+    print(f"  ours with sorting and the removal of duplicates and jumps {raw_rate:,.0f}")
 
 
 if __name__ == "__main__":

@@ -1,8 +1,12 @@
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from draughtline import Project
 
 settings.register_profile(
     "seeded",
@@ -22,3 +26,14 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("real test files are absent: point DRAUGHTLINE_TEST_DATA at them")
     return folder
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The demo, as the command line makes it. Tests that use it share ``xdist_group("demo")``."""
+    folder = tmp_path_factory.mktemp("manual") / "demo-project"
+    printed = subprocess.check_output(
+        [sys.executable, "-m", "draughtline", "demo", folder], text=True
+    )
+    assert "simulated" in printed and str(folder / "report.html") in printed
+    return Project(folder)

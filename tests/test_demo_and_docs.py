@@ -87,17 +87,9 @@ def test_the_ten_minute_page(tmp_path):
 @pytest.mark.slow
 @pytest.mark.xdist_group("demo")
 class TestOnTheDemo:
-    @pytest.fixture(scope="class")
-    @staticmethod
-    def demo(tmp_path_factory):
-        parent = tmp_path_factory.mktemp("manual")
-        printed = shell("draughtline demo demo-project", parent)
-        assert "simulated" in printed and "report.html" in printed
-        return Project(parent / "demo-project")
-
     def test_every_table_is_built_and_every_model_estimated(self, demo):
         empty = {name for name in TABLES if demo.sql(f"FROM {name} LIMIT 1").empty}
-        assert empty <= {"country_covariates", "region_tree"}
+        assert not empty
         assert set(demo.sql("FROM estimations")["model"]) == set(MODELS)
         assert not demo.status().stale
 

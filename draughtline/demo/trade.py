@@ -29,13 +29,15 @@ bootstrap_draws = 30
 
 
 def write_inputs(data: Path, seed: int) -> DemoPart:
-    """Write the flows of invented countries, and their covariates as a second file."""
+    """Write the flows of invented countries, and the covariates of their pairs and of each."""
     pairs = simulate(countries=120, seed=seed)
     sides = ["exporter", "importer"]
     covariates = pairs.assign(distance_km=np.exp(pairs.ldist)).drop(columns=["value", "ldist"])
     for source, rows in (("trade", pairs[[*sides, "value"]]), ("covariates", covariates)):
         (data / source).mkdir(parents=True, exist_ok=True)
         rows.to_csv(data / source / f"simulated_{source}.csv", index=False, float_format="%.6g")
+    totals = pairs.groupby("exporter")["value"].sum().rename_axis("country").rename("exports")
+    totals.to_csv(data / "covariates" / "simulated_countries.csv", float_format="%.6g")
     planted = {("gravity", "nls", term): effect for term, effect in VARIABLE.items()}
     return DemoPart(_SETTINGS, planted)
 

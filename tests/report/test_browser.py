@@ -10,8 +10,6 @@ from selenium.common.exceptions import NoAlertPresentException
 from selenium.webdriver import ActionChains
 from selenium.webdriver.support.select import Select
 
-from draughtline import Project
-from draughtline.demo.tour import run_demo
 from tests.report.browser import CHROMIUM, DRIVER, Browser
 from tests.report.pages import MARKUP, SCRIPT, Page, new_project
 
@@ -49,8 +47,8 @@ def lng_report(real_data, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def demo_report(tmp_path_factory):
-    return run_demo(Project(tmp_path_factory.mktemp("demo")), seed=1)
+def demo_report(demo):
+    return demo.path / "report.html"
 
 
 @pytest.mark.parametrize("width", [1400, 360])

@@ -23,18 +23,18 @@ _DISTANCES = """
 def build(context: Context) -> Tables:
     ports = context.query(_PORTS)
     distances = _distances(context, len(ports))
+    members, tree = _clustered(context, ports, distances[BASELINE])
     if files := context.files("regions"):
-        own = _read(context, files)
-        members, tables = _users_regions(context, ports, distances[BASELINE], own), {}
-    else:
-        members, tree = _clustered(context, ports, distances[BASELINE])
-        tables = {"region_tree": tree}
+        members = _users_regions(context, ports, distances[BASELINE], _read(context, files))
+    elif members["region"].nunique() < (count := context.options(RegionOptions).count):
+        context.warn(f"Each port is a region, as there are fewer ports than {count}.")
     groups = pd.factorize(members["region"], sort=True)[0]
     regions = _describe(members, groups, distances[BASELINE], is_named=bool(files))
     ids = _ids(context, members, groups, regions, is_named=bool(files))
     members["region_id"] = ids[groups]
     _warn_of_changes(context, members)
-    return tables | {
+    return {
+        "region_tree": tree,
         "regions": regions.assign(region_id=ids),
         "port_regions": members[["port_id", "region_id", "assigned_by"]],
         "region_distances": pd.concat(
@@ -60,8 +60,6 @@ def _clustered(
     """The ports with their regions, and the merge tree. A stranded port joins its nearest."""
     options = context.options(RegionOptions)
     taken = (ports["is_connected"] | ~ports["is_connected"].any()).to_numpy()
-    if taken.sum() < options.count:
-        context.warn(f"Each port is a region, as there are fewer ports than {options.count}.")
     positions = _positions(ports)
     separation = grouping.separation_nm(distances[np.ix_(taken, taken)], positions[taken])
     clustering = grouping.cluster(separation, options)

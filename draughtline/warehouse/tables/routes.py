@@ -149,5 +149,5 @@ REGION_TREE = Table(
         Field("height_nm", REAL, "Linkage distance of the merge; 0 for a port.", required=True),
         Field("ports", INTEGER, "Ports under this node.", required=True),
     ],
-    notes="Undoing the last k - 1 merges gives k regions. Empty when the user gives the regions.",
+    notes="Undoing the last k - 1 merges gives k regions. A user's own regions ignore it.",
 )
