@@ -34,7 +34,7 @@ class Context:
     def __init__(self, state: State, build: Build, workers: Workers) -> None:
         self._state, self._build, self._workers = state, build, workers
         self._loads: dict[str, Load] = {}
-        self.progress = workers.progress
+        self.progress, self.stream = workers.progress, workers.stream
 
     def options(self, section: type[S]) -> S:
         """The section of the settings that has this type."""

@@ -1,6 +1,6 @@
 """Running tasks on Dask: on threads in this process, or on a cluster."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
@@ -16,6 +16,7 @@ Progress: TypeAlias = Callable[[str, int], AbstractContextManager[Callable[[], N
 """Given a label and a number of tasks, yields a function to call as each one ends."""
 
 _CONNECT_S = 15
+_TASKS_PER_THREAD = 10
 
 
 @contextmanager
@@ -57,26 +58,49 @@ class Workers:
         """``function(*call)`` for each call, in order. A label asks for a progress bar."""
         if not calls:
             return []
-        tasks = [partial(function, *call) for call in calls]
         progress = self.progress if label else no_progress
-        with progress(label or "", len(tasks)) as advance:
-            if self._client:
-                return _on_cluster(self._client, tasks, advance)
-            return _on_threads(tasks, self._threads, advance)
+        with progress(label or "", len(calls)) as advance:
+            return self._run(function, calls, advance)
+
+    def stream(
+        self, function: Callable[..., T], calls: Sequence[tuple[Any, ...]], label: str
+    ) -> Generator[T, None, None]:
+        """Like ``map``, in waves, for results that would not all fit in memory at once."""
+        threads = sum(self._client.nthreads().values()) if self._client else self._thread_count
+        wave = _TASKS_PER_THREAD * max(threads, 1)
+        with self.progress(label, len(calls)) as advance:
+            for first in range(0, len(calls), wave):
+                yield from self._run(function, calls[first : first + wave], advance)
+
+    @property
+    def _thread_count(self) -> int:
+        from dask.system import CPU_COUNT
+
+        return self._threads or CPU_COUNT
+
+    def _run(
+        self,
+        function: Callable[..., T],
+        calls: Sequence[tuple[Any, ...]],
+        advance: Callable[[], None],
+    ) -> list[T]:
+        tasks = [partial(function, *call) for call in calls]
+        if self._client:
+            return _on_cluster(self._client, tasks, advance)
+        return _on_threads(tasks, self._thread_count, advance)
 
 
 def _on_threads(
-    tasks: Sequence[Callable[[], T]], threads: int | None, advance: Callable[[], None]
+    tasks: Sequence[Callable[[], T]], threads: int, advance: Callable[[], None]
 ) -> list[T]:
     from concurrent.futures import ThreadPoolExecutor
 
-    from dask.system import CPU_COUNT
     from dask.threaded import get
 
     graph = {("task", number): (task,) for number, task in enumerate(tasks)}
     after_each = (None, None, None, lambda *_: advance(), None)
     # A pool of our own, so that after an error no task is still writing when the lock is freed.
-    with ThreadPoolExecutor(threads or CPU_COUNT) as pool:
+    with ThreadPoolExecutor(threads) as pool:
         return list(get(graph, list(graph), pool=pool, callbacks=[after_each]))
 
 

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -17,7 +19,7 @@ from draughtline.pipeline.logic import logic_digest
 from draughtline.pipeline.store import cells, layout, spill
 from draughtline.pipeline.store.files import Store
 from draughtline.pipeline.store.ledger import BuiltWeek, Ledger, ParsedFile
-from draughtline.pipeline.store.ships import latest_particulars, one_row_each
+from draughtline.pipeline.store.ships import latest, one_row_each
 from draughtline.transform.voyages.motion import Records
 from draughtline.transform.voyages.options import PositionOptions, VoyageOptions
 from draughtline.transform.voyages.spells import SpellRules
@@ -25,7 +27,7 @@ from draughtline.transform.voyages.tracks import FIX
 from draughtline.transform.voyages.week import latest_tails, spell_rules
 
 ROWS_PER_CELL = 500_000
-_FILES_PER_WAVE = 64  # the most parsing that a crash can lose
+_PARTS_MERGED_AT_ONCE = 8
 _REMEMBERED_WEEKS = 4  # a track silent for longer starts afresh
 
 
@@ -82,18 +84,18 @@ def _parse(
     found = context.map(
         plan_file, [(file, options) for file in files.values()], "Recognising files"
     )
-    plans = list(zip(files, found, strict=True))
-    for first in range(0, len(plans), _FILES_PER_WAVE):
-        wave = plans[first : first + _FILES_PER_WAVE]
-        calls = [(plan, part, store, n) for n, plan in wave for part in range(len(plan.parts))]
-        results = iter(context.map(spill.spill_part, calls, "Reading AIS"))
-        for n, plan in wave:
-            parts, load = [next(results) for _ in plan.parts], Load()
-            for part in parts:
-                load.add(part.load)
-            check_load(files[n], load, options)
-            parsed = ParsedFile(load, [slab for part in parts for slab in part.slabs])
-            ledger.add_file(n, parsed, latest_particulars([part.ships for part in parts]))
+    plans = dict(zip(files, found, strict=True))
+    calls = [(plan, part, store, n) for n, plan in plans.items() for part in range(len(plan.parts))]
+    with closing(context.stream(spill.spill_part, calls, "Reading AIS")) as results:
+        for n, plan in plans.items():
+            parsed, ships = ParsedFile(Load(), []), []
+            for part in islice(results, len(plan.parts)):
+                parsed.load.add(part.load)
+                parsed.slabs += part.slabs
+                ships.append(part.ships)
+                ships = [latest(ships)] if len(ships) > _PARTS_MERGED_AT_ONCE else ships
+            check_load(files[n], parsed.load, options)
+            ledger.add_file(n, parsed, latest(ships))
 
 
 @dataclass(frozen=True)

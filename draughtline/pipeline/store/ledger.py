@@ -15,7 +15,7 @@ from pyarrow import feather
 
 from draughtline.ingest.loads import Load, RejectedRow
 from draughtline.pipeline.store.layout import summary_of
-from draughtline.pipeline.store.ships import NO_SHIPS, latest_particulars
+from draughtline.pipeline.store.ships import NO_SHIPS, latest
 from draughtline.pipeline.store.spill import Slab
 from draughtline.transform.voyages.motion import Records
 from draughtline.transform.voyages.tracks import FIX
@@ -93,11 +93,11 @@ class Ledger:
             earlier = feather.read_table(self._folder / "all.arrow", memory_map=False)
             covers = set(json.loads(earlier.schema.metadata[b"files"]))
             if covers <= set(file_ids):
-                merged, covered = earlier, covers
+                merged, covered = earlier.replace_schema_metadata(), covers
         pending = [self._folder / f"file-{n}.arrow" for n in file_ids if n not in covered]
         for first in range(0, len(pending), _MERGED_AT_ONCE):
             more = map(feather.read_table, pending[first : first + _MERGED_AT_ONCE])
-            merged = latest_particulars([merged, *more])
+            merged = latest([merged, *more])
         self._write_ships("all", merged.replace_schema_metadata({"files": json.dumps([*file_ids])}))
         return merged
 

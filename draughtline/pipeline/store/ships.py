@@ -1,30 +1,41 @@
-"""Ships' ids and particulars, in a long form that can be merged in any order."""
+"""Ships' ids and particulars, in a long form that can be merged in any order.
+
+Each value is stamped with its time, as text of a fixed width. The greatest is then the latest.
+"""
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-_TEXT = pa.string()
-NO_SHIPS = pa.schema(
-    {"vessel_id": _TEXT, "particular": _TEXT, "value": _TEXT, "observed_at": pa.timestamp("us")}
-).empty_table()
+_KEY = ["vessel_id", "particular"]
+_STAMP_WIDTH = 17
+NO_SHIPS = pa.schema(dict.fromkeys([*_KEY, "stamped"], pa.string())).empty_table()
 
 
-def latest_particulars(tables: Sequence[pa.Table], ids: pa.Array | None = None) -> pa.Table:
-    """The latest value of each ship's particulars. ``ids`` adds ships that may have none."""
-    parts = [table.select(NO_SHIPS.column_names).cast(NO_SHIPS.schema) for table in tables]
-    if ids is not None:
-        columns = [ids, pa.repeat("id", len(ids)), ids, np.zeros(len(ids), "datetime64[us]")]
-        parts.append(pa.table(columns, NO_SHIPS.column_names).cast(NO_SHIPS.schema))
-    order = ("vessel_id", "particular", "observed_at", "value")
-    rows = pa.concat_tables([NO_SHIPS, *parts]).sort_by([(name, "descending") for name in order])
-    changed = (pc.not_equal(rows[name][1:], rows[name][:-1]).to_numpy() for name in order[:2])
-    return rows.filter(np.concatenate([[True], np.logical_or(*changed)])[: len(rows)])
+def stamped(particulars: pa.Table, ids: pa.Array) -> pa.Table:
+    """A batch's particulars, with a row for each id too, since a ship may have sent none."""
+    times = particulars["observed_at"].cast(pa.int64()).cast(pa.string())
+    stamps = pc.ascii_lpad(times, _STAMP_WIDTH, "0")
+    values = pc.binary_join_element_wise(stamps, particulars["value"].cast(pa.string()), "")
+    sent = particulars.select(_KEY).append_column("stamped", values)
+    seen = pa.table([ids, pa.repeat("id", len(ids)), pa.repeat("", len(ids))], sent.column_names)
+    return pa.concat_tables(table.cast(NO_SHIPS.schema) for table in (sent, seen))
+
+
+def latest(tables: Sequence[pa.Table]) -> pa.Table:
+    """One row for each ship and particular, from tables that each have that already."""
+    filled = [table for table in tables if table.num_rows]
+    if len(filled) < 2:
+        return filled[0] if filled else NO_SHIPS
+    groups = pa.concat_tables(filled).group_by(_KEY, use_threads=False)
+    greatest = groups.aggregate([("stamped", "max")])
+    return greatest.select([*_KEY, "stamped_max"]).rename_columns(NO_SHIPS.column_names)
 
 
 def one_row_each(ships: pa.Table) -> pd.DataFrame:
-    wide = ships.to_pandas().pivot(index="vessel_id", columns="particular", values="value")
+    long = ships.to_pandas()
+    long["value"] = long["stamped"].str[_STAMP_WIDTH:]
+    wide = long.pivot(index="vessel_id", columns="particular", values="value")
     return wide.drop(columns="id", errors="ignore").reset_index()

@@ -14,7 +14,7 @@ from draughtline.ingest.ais.reader import AisPlan, read_part
 from draughtline.ingest.loads import Load
 from draughtline.pipeline.store.files import Store
 from draughtline.pipeline.store.layout import SHARDS, shard_of, ship_keys, week_of
-from draughtline.pipeline.store.ships import NO_SHIPS, latest_particulars
+from draughtline.pipeline.store.ships import NO_SHIPS, latest, stamped
 from draughtline.transform.voyages.motion import Records, taken
 from draughtline.transform.voyages.tracks import FIX
 
@@ -47,13 +47,11 @@ def spill_part(plan: AisPlan, number: int, store: Store, file_id: int) -> Spille
     slabs, load, ships = [], Load(), NO_SHIPS
     for count, batch in enumerate(read_part(plan, plan.parts[number])):
         load.add(batch.load)
+        ids = batch.rows["vessel_id"].unify_dictionaries().combine_chunks()
+        ships = latest([ships, stamped(batch.ships, ids.dictionary)])
         if batch.rows.num_rows:
-            ids = batch.rows["vessel_id"].unify_dictionaries().combine_chunks()
             fixes = _as_records(batch.rows, ids, derive_speed=not plan.has_speed)
             slabs += _write(fixes, store, f"spill/{file_id:016x}/{number}-{count}")
-            ships = latest_particulars([ships, batch.ships], ids.dictionary)
-        else:
-            ships = latest_particulars([ships, batch.ships])
     return Spilled(slabs, load, ships)
 
 
