@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 from dask.base import compute
 from dask.delayed import delayed
+from threadpoolctl import threadpool_limits
 
 from draughtline.errors import EstimationError
 
@@ -20,12 +21,10 @@ def bootstrap(statistic: Callable[[np.random.Generator], T], draws: int, seed: i
     """
     streams = np.random.SeedSequence(seed).spawn(draws)
     shared = delayed([statistic], traverse=False)
-    batches = compute(
-        *(
-            delayed(_draw)(shared, streams[first : first + _DRAWS_PER_TASK])
-            for first in range(0, draws, _DRAWS_PER_TASK)
-        )
-    )
+    starts = range(0, draws, _DRAWS_PER_TASK)
+    tasks = [delayed(_draw)(shared, streams[first : first + _DRAWS_PER_TASK]) for first in starts]
+    with threadpool_limits(1):  # the draws already fill the cores
+        batches = compute(*tasks)
     return [value for batch in batches for value in batch]
 
 
