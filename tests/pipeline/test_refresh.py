@@ -14,7 +14,7 @@ import pytest
 from draughtline import DraughtlineError, Project
 from draughtline.pipeline import staleness
 from draughtline.pipeline.folder import Folder
-from draughtline.pipeline.steps import voyages
+from draughtline.pipeline.steps import positions, voyages
 from draughtline.warehouse.publish import staged
 from tests.ais_files import built, contents, drop_in, round_trip
 
@@ -213,6 +213,15 @@ def test_the_store_keeps_only_what_two_warehouses_read(project):
 def test_a_lost_store_is_noticed_and_rebuilt(project, original):
     shutil.rmtree(project.path / ".draughtline/positions")
     assert states(project)["positions"][0] == "stale"
+    project.run(["voyages"])
+    assert contents(project) == contents(original)
+
+
+def test_an_upgrade_does_not_read_the_ledger_of_the_code_before(project, original, monkeypatch):
+    for record in (project.path / ".draughtline/cache/positions").rglob("*.json"):
+        record.write_text('{"layout": "older"}')
+    for module in (staleness, positions):
+        monkeypatch.setattr(module, "logic_digest", lambda name: "newer")
     project.run(["voyages"])
     assert contents(project) == contents(original)
 

@@ -33,12 +33,13 @@ _REMEMBERED_WEEKS = 4  # a track silent for longer starts afresh
 
 def build(context: Context) -> Tables:
     options = context.source_options("ais")
-    parsing = digest(logic_digest(spill.__name__), options.model_dump(exclude={"paths"}))
+    logic = logic_digest(__name__)
+    parsing = digest(logic, options.model_dump(exclude={"paths"}))
     files = {
         int(digest(context.shown(file), context.checksum(file), parsing)[1:], 16): file
         for file in sorted(context.files("ais"), key=context.shown)
     }
-    store, ledger = context.store, Ledger(context.cache)
+    store, ledger = context.store, Ledger(context.cache, logic)
     _parse(context, _unparsed(files, store, ledger), options, store, ledger)
     ships = ledger.ships(files)
     ids = sorted(pc.unique(ships["vessel_id"]).to_pylist())
@@ -114,7 +115,7 @@ class _Weeks:
         for n in file_ids:
             for slab in self.ledger.files[n].slabs:
                 slabs[slab.week][n].append(slab)
-        cleaning = digest(logic_digest(cells.__name__), self.max_speed_kn, self.rules)
+        cleaning = digest(self.max_speed_kn, self.rules)
         built: dict[int, BuiltWeek] = {}
         with context.progress("Cleaning weeks", len(slabs)) as advance:
             for week in sorted(slabs):

@@ -4,6 +4,7 @@ Each is written as soon as its work is done, so that a killed run resumes from t
 """
 
 import json
+import shutil
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import asdict, dataclass
@@ -47,8 +48,12 @@ class BuiltWeek:
 
 
 class Ledger:
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, cache: Path, logic: str) -> None:
+        """Records kept by other code than ``logic`` are dropped, so the store is built anew."""
+        self._folder = folder = cache / logic
+        if not folder.exists():
+            shutil.rmtree(cache)
+            folder.mkdir(parents=True)
         self.files: dict[int, ParsedFile] = {}
         for file in folder.glob("file-*.json"):
             record = json.loads(file.read_bytes())
