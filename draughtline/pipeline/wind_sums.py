@@ -1,6 +1,5 @@
 """Reading wind files into sums over sea zones, on Dask, and only those not read before."""
 
-import hashlib
 import math
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -12,11 +11,13 @@ from scipy import sparse
 
 from draughtline import __version__
 from draughtline.arrays import Floats
+from draughtline.digests import digest
 from draughtline.ingest.weather import WindField, lacking_wind, open_wind
 from draughtline.ingest.weather_files import opens_in_place
 from draughtline.pipeline.context import Context
 from draughtline.transform.weather.means import WindSums, add_block
 from draughtline.transform.weather.zones import Grid, SeaZones, cut_into_pieces
+from draughtline.whole_files import replacing
 
 Records: TypeAlias = Sequence[tuple[Any, ...]]
 Weights: TypeAlias = Mapping[Grid, sparse.csr_array]
@@ -111,7 +112,7 @@ def _sum_field(field: WindField, weights: sparse.csr_array, part: int, parts: in
 
 def _digest(weights: sparse.csr_array) -> str:
     parts = (weights.indptr, weights.indices, weights.data)
-    return hashlib.sha256(b"".join(part.tobytes() for part in parts)).hexdigest()
+    return digest(*(part.tobytes() for part in parts))
 
 
 class _Cache:
@@ -143,13 +144,12 @@ class _Cache:
 
     def _entry(self, file: str, inputs: object) -> Path:
         key = repr((__version__, self.context.checksum(file), inputs))
-        return self.context.cache / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
+        return self.context.cache / f"{digest(key)}.npz"
 
     @staticmethod
     def _save(entry: Path, records: Records) -> None:
-        partial = entry.with_suffix(".partial.npz")
-        np.savez(partial, len(records), *(array for record in records for array in record))
-        partial.replace(entry)
+        with replacing(entry) as partial:
+            np.savez(partial, len(records), *(array for record in records for array in record))
 
     @staticmethod
     def _load(entry: Path) -> Records:
