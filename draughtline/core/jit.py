@@ -32,8 +32,9 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
 kernel = compiled()
 subroutine: Callable[[Callable[..., Any]], Any] = register_jitable
 """For a function that only kernels call. With no way in from Python, it compiles sooner."""
-inlined: Callable[[Callable[..., Any]], Any] = register_jitable(forceinline=True)
-"""For a small subroutine of an inner loop."""
+inlined: Callable[[Callable[..., Any]], Any] = register_jitable(forceinline=True, _nrt=False)
+"""For a small subroutine of an inner loop. It counts no references to its arrays, which would take
+longer than its work, so it can neither make an array nor return one."""
 
 
 def when_compiling(callback: Callable[[], None]) -> AbstractContextManager[object]:

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import IO
 
+import numpy as np
+
 from draughtline.ingest.ais.chunks import Span
 from draughtline.ingest.containers import limits
 from draughtline.ingest.containers.archives import Member, open_member
@@ -149,4 +151,5 @@ def _row_boundary(window: bytes) -> int | None:
 
 
 def _as_utf8(block: bytes) -> bytes:
-    return block if block.isascii() else decode(block).encode()
+    is_ascii = np.frombuffer(block, np.uint8).max(initial=0) < 128  # unlike `isascii`, without GIL
+    return block if is_ascii else decode(block).encode()

@@ -1,7 +1,7 @@
 """What every container hands on: a run of rows whose cells are not yet interpreted."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol, TypeAlias
 
 import numpy as np
@@ -10,14 +10,14 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from draughtline.core.arrays import Floats, Mask
-from draughtline.ingest.containers.raw_bytes import Bytes, Offsets, gather
+from draughtline.ingest.containers.raw_bytes import Bytes, Offsets, distinct_cells, gather
 from draughtline.ingest.containers.text import as_text, tidy_cells
 from draughtline.ingest.parsing.number_scanning import LONG, OTHER, scan_numbers
 from draughtline.ingest.parsing.numbers import is_blank, to_numbers
 from draughtline.ingest.parsing.time_scanning import NOT_A_TIME, scan_times
 from draughtline.ingest.parsing.times import EPOCH_RANGE_US, EPOCH_UNITS, TimeStyle, to_times
 
-Rows: TypeAlias = NDArray[np.intp] | slice
+Rows: TypeAlias = NDArray[np.integer] | slice
 Span: TypeAlias = tuple[int, int | None]
 """The start and end of a part, in bytes or in row groups. No end means the rest of the file."""
 
@@ -75,14 +75,19 @@ class Chunk:
         cells = self.columns[name]
         if isinstance(cells, TextCells):
             return cells.take(rows)
-        return as_text(cells[rows] if isinstance(rows, slice) else cells.take(rows)).fill_null("")
+        return as_text(_chosen(cells, rows)).fill_null("")
 
-    def distinct(self, name: str) -> tuple[pa.Array, NDArray[np.int32]]:
+    def distinct(self, name: str, rows: Rows = slice(None)) -> tuple[pa.Array, NDArray[np.int32]]:
         """The different texts of a column, and which of them each row has."""
         cells = self.columns[name]
-        if isinstance(cells, TextCells) or not pa.types.is_primitive(cells.type):
-            cells = self.text(name)
-        encoded = cells.dictionary_encode(null_encoding="encode")
+        if isinstance(cells, TextCells):
+            cells = replace(cells, starts=cells.starts[rows], ends=cells.ends[rows])
+            first_rows, which = distinct_cells(cells.data, cells.starts, cells.ends)
+            return cells.take(first_rows), which
+        chosen = (
+            _chosen(cells, rows) if pa.types.is_primitive(cells.type) else self.text(name, rows)
+        )
+        encoded = chosen.dictionary_encode(null_encoding="encode")
         return as_text(encoded.dictionary).fill_null(""), np.asarray(encoded.indices)
 
     def numbers(self, name: str, mark: str, rows: Rows = slice(None)) -> tuple[Floats, Mask]:
@@ -91,8 +96,7 @@ class Chunk:
         if cells is None:
             values = np.full(len(self.lines[rows]), np.nan)
         elif not isinstance(cells, TextCells) and _is_numeric(cells):
-            chosen = cells[rows] if isinstance(rows, slice) else cells.take(rows)
-            values = np.array(chosen.cast(pa.float64(), safe=False), np.float64)
+            values = np.array(_chosen(cells, rows).cast(pa.float64(), safe=False), np.float64)
         else:
             return _scan_numbers(self._text_cells(name), mark, rows)
         return values, np.zeros(len(values), bool)
@@ -146,6 +150,10 @@ class Container(Protocol):
 
     def chunks(self, span: Span, headers: Mapping[str, str], size: int) -> Iterator[Chunk]:
         """The rows of a part, about ``size`` bytes at a time, with a header for each our name."""
+
+
+def _chosen(cells: pa.Array, rows: Rows) -> pa.Array:
+    return cells[rows] if isinstance(rows, slice) else cells.take(rows)
 
 
 def _is_numeric(cells: pa.Array) -> bool:

@@ -36,7 +36,7 @@ from draughtline.ingest.parsing.load_report import BAD_SENTENCE, LoadReport, che
 
 __all__ = ["AisBatch", "AisPlan", "Part", "check_load", "plan_file", "read_part"]
 
-BATCH_BYTES = 28 * limits.MEGABYTE
+BATCH_BYTES = 56 * limits.MEGABYTE
 """As large as fits in memory that is reused, since a batch costs something for each ship."""
 
 _DETECTION_BYTES = limits.MEGABYTE

@@ -49,6 +49,29 @@ def test_a_line_is_left_or_gives_the_values_that_json_has(records, separators):
         assert cells is None or cells == [cell(record, path) for path in PATHS]
 
 
+def with_other_values(value, data):
+    if isinstance(value, dict):
+        return {key: with_other_values(inner, data) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [with_other_values(inner, data) for inner in value]
+    return data.draw(st.just(value) | VALUES)
+
+
+@given(RECORDS, st.data())
+def test_a_line_reads_the_same_after_one_like_it(record, data):
+    first = json.dumps(record, ensure_ascii=False)
+    second = json.dumps(with_other_values(record, data), ensure_ascii=False)
+    place = data.draw(st.integers(0, len(second)))
+    damaged = second[:place] + data.draw(st.sampled_from('",}a ')) + second[place + 1 :]
+    for line in (second, second[:place], damaged, second + second):
+        assert scanned(first, line, first) == [*scanned(first), *scanned(line), *scanned(first)]
+
+
+def test_a_line_with_very_many_values_is_read_like_any_other():
+    line = json.dumps({"ba": list(range(400)), "a": 5})
+    assert [cells[0] for cells in scanned(line, line.replace("5}", "6}"))] == ["5", "6"]
+
+
 def test_ordinary_lines_are_not_left():
     line = r'{"ba": "\"q\\", "a": -1.50, "b": {"x": {"a": "T"}, "ab": null}, "ab": [true, 7, {}]}'
     assert scanned(line) == [["-1.50", "", "", "", "T", "", "7"]]

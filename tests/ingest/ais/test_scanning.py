@@ -18,11 +18,21 @@ from draughtline.ingest.parsing.numbers import to_numbers
 from draughtline.ingest.parsing.time_scanning import scan_times
 from draughtline.ingest.parsing.times import TimeStyle, to_times
 
+STEMS = ["x" * length for length in (0, 7, 15, 16, 23, 40)]  # around the ends of words
 MOMENTS = st.datetimes(datetime(1970, 1, 1), datetime(2068, 1, 1))
 
 
 def chunk_of(cells):
     return column_chunk({"vessel_id": pa.array(cells, pa.string())})
+
+
+@given(st.lists(st.builds(str.__add__, st.sampled_from(STEMS), st.text("a\0é", max_size=2))))
+def test_distinct_cells_are_those_of_a_dictionary(cells):
+    chunk = chunk_of(cells)
+    chunk.columns["vessel_id"] = TextCells.of(chunk.columns["vessel_id"])
+    texts, which = chunk.distinct("vessel_id")
+    assert texts.to_pylist() == list(dict.fromkeys(cells))
+    assert texts.take(which).to_pylist() == cells
 
 
 @given(st.lists(st.floats(-1e9, 1e9), min_size=1), st.integers(0, 20))
@@ -95,7 +105,7 @@ def test_rows_split_as_the_csv_module_wrote_them(rows, delimiter):
     csv.writer(written, delimiter=delimiter).writerows(rows)
     data = np.frombuffer(written.getvalue().encode(), np.uint8)
     out = np.empty((10, count_line_ends(data)), np.int32)
-    count = split_block(data, ord(delimiter), np.arange(3, dtype=np.int32), 3, 3, out)
+    count, _ = split_block(data, ord(delimiter), np.arange(3, dtype=np.int32), 3, 3, out)
     columns = (TextCells(data, out[4 + 2 * n], out[5 + 2 * n], quoted=True) for n in range(3))
     assert list(zip(*(c.take(slice(count)).to_pylist() for c in columns), strict=True)) == rows
 
@@ -105,5 +115,5 @@ def test_cells_of_any_length_are_split_where_their_commas_are(rows):
     block = "".join(",".join(row) + "\r\n" for row in rows).encode()
     data = np.frombuffer(block, np.uint8)
     out = np.empty((10, count_line_ends(data)), np.int32)
-    assert split_block(data, ord(","), np.arange(3, dtype=np.int32), 3, 3, out) == len(rows)
+    assert split_block(data, ord(","), np.arange(3, dtype=np.int32), 3, 3, out)[0] == len(rows)
     assert [[block[a:b].decode() for a, b in row.reshape(3, 2)] for row in out[4:].T] == rows

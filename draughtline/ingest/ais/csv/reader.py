@@ -100,7 +100,7 @@ class DelimitedFile:
         places = np.array([self.headers.index(header) for header in headers.values()], np.int32)
         line_count = count_line_ends(data)
         out = np.empty((FIRST_CELL + 2 * len(places), line_count), np.int32)
-        count = split_block(
+        count, has_quotes = split_block(
             data, ord(self.delimiter), places, self.fewest_cells, self.most_cells, out
         )
         out = out[:, np.searchsorted(out[LINE, :count], to_skip, "right") : count]
@@ -108,7 +108,6 @@ class DelimitedFile:
         if len(non_data := self._non_data_rows(block, out, places)):
             out = np.ascontiguousarray(np.delete(out, non_data, axis=1))
         lines, starts, ends, ragged = out[:FIRST_CELL]
-        has_quotes = b'"' in block
         columns = {
             name: TextCells(data, *_cell_bounds(out, at), quoted=has_quotes and name in _FREE_TEXT)
             for at, name in enumerate(headers)

@@ -12,6 +12,7 @@ from draughtline.ingest.containers.raw_bytes import (
     SPACE,
     Bytes,
     Offsets,
+    look_ahead_of_line,
     next_line,
     trimmed,
 )
@@ -23,18 +24,20 @@ LINE, START, END, RAGGED, FIRST_CELL = range(5)
 @kernel
 def split_block(
     data: Bytes, delimiter: int, places: Offsets, fewest: int, most: int, out: Offsets
-) -> int:
-    """Split whole lines into cells, and return the number of rows that are not empty.
+) -> tuple[int, bool]:
+    """Split whole lines into cells. Returns the number of rows, and whether any has a quote.
 
-    For each row, ``out`` gets its line, start, end and whether it has under ``fewest`` or over
-    ``most`` cells; then the start and end of the cell at each of ``places``.
+    For each row that is not empty, ``out`` gets its line, start, end and whether it has under
+    ``fewest`` or over ``most`` cells; then the start and end of the cell at each of ``places``.
     """
     marks = np.empty(len(data) + 2, np.int32)  # marks[k] + 1 to marks[k + 1] is cell k
-    start, row, line = 0, 0, 1
+    start, row, line, has_quotes = 0, 0, 1, False
     while start < len(data):
         end, cells, quotes = _split_line(data, start, delimiter, marks)
+        look_ahead_of_line(data, start, end, out, row)
         extra_lines = 0
         if quotes:
+            has_quotes = True
             end, cells, extra_lines = _split_quoted(data, start, delimiter, marks, QUOTED_LINES)
             # Two stray quotes must not make one row of several that are whole by themselves.
             is_several = extra_lines and _count(data, start, end, delimiter) >= 2 * (fewest - 1)
@@ -53,7 +56,7 @@ def split_block(
             row += 1
         line += 1 + extra_lines
         start = next_line(data, end)
-    return row
+    return row, has_quotes
 
 
 @inlined
