@@ -23,15 +23,6 @@ from draughtline.ingest.parsing.particulars import (
 )
 from draughtline.ingest.parsing.time_scanning import NOT_A_TIME
 
-SCHEMA = pa.schema(
-    [
-        ("vessel_id", pa.string()),
-        ("particular", pa.string()),
-        ("value", pa.string()),
-        ("observed_at", pa.timestamp("us")),
-    ]
-)
-
 _WORDS = {"imo": imo_numbers, "name": ship_names, "ship_type": ship_types}
 _SIZES = {"length_m": ("to_bow", "to_stern"), "beam_m": ("to_port", "to_starboard")}
 _LARGEST_M = {"length_m": MAX_LENGTH_M, "beam_m": MAX_BEAM_M}
@@ -48,7 +39,8 @@ def latest_particulars(
     usable: Mask,
 ) -> pa.Table:
     """For each ship and particular the last known value; of several at one time, the greatest."""
-    tables = [SCHEMA.empty_table()]
+    found = {}
+    last = np.flatnonzero(_is_last(usable, ship, times, len(ids)))
     readers = dict.fromkeys(_WORDS, _words) | dict.fromkeys(_SIZES, _sizes)
     for name, reader in (readers | {"deadweight_t": _deadweights}).items():
         sources = [source for source in (name, *_SIZES.get(name, ())) if source in chunk.columns]
@@ -56,33 +48,49 @@ def latest_particulars(
             continue
         filled = usable & np.logical_or.reduce([chunk.filled(source) for source in sources])
         read = partial(reader, chunk, conventions, name)
-        rows, values = _latest_known(filled, read, ship, times, len(ids))
-        columns = [ids.take(ship[rows]), pa.repeat(name, len(rows)), values, times[rows]]
-        tables.append(pa.table(columns, schema=SCHEMA))
-    return pa.concat_tables(tables)
+        found[name] = _latest_known(last[filled[last]], filled, read, ship, times, len(ids))
+    rows = np.concatenate([last[:0], *(rows for rows, _ in found.values())])
+    kinds = np.arange(len(found), dtype=np.int32).repeat([len(rows) for rows, _ in found.values()])
+    return pa.table(
+        {
+            "vessel_id": pa.DictionaryArray.from_arrays(ship[rows], ids.fill_null("")),
+            "particular": pa.DictionaryArray.from_arrays(kinds, pa.array([*found], pa.string())),
+            "value": pa.chunked_array([values for _, values in found.values()], pa.string()),
+            "observed_at": times[rows].view("datetime64[us]"),
+        }
+    )
 
 
 def _latest_known(
+    last: Indices,
     filled: Mask,
     read: Callable[[Indices], pa.Array],
     ship: NDArray[np.int32],
     times: NDArray[np.int64],
     ship_count: int,
 ) -> tuple[Indices, pa.Array]:
-    """Try each ship's last rows, and go back through the others only for a placeholder."""
-    rows = np.flatnonzero(_is_last(filled, ship, times, ship_count))
-    values = read(rows)
-    if values.null_count:
-        unanswered = np.ones(ship_count, bool)
-        unanswered[ship[rows[np.asarray(values.is_valid())]]] = False
-        earlier = np.flatnonzero(filled & unanswered.take(ship))
-        rows, values = np.concatenate([rows, earlier]), pa.concat_arrays([values, read(earlier)])
-        rows, values = rows[np.asarray(values.is_valid())], values.drop_null()
-    if np.bincount(ship[rows]).max(initial=0) <= 1:
+    """Try each ship's ``last`` rows, and go back through the others only if those say nothing."""
+    rows, values = _known(last, read)
+    unanswered = np.ones(ship_count, bool)
+    unanswered[ship[rows]] = False
+    if unanswered.any():
+        earlier, theirs = _known(np.flatnonzero(filled & unanswered.take(ship)), read)
+        is_last = _is_last(np.ones(len(earlier), bool), ship[earlier], times[earlier], ship_count)
+        rows = np.concatenate([rows, earlier[is_last]])
+        values = pa.concat_arrays([values, theirs.filter(is_last)])
+    is_tied = np.bincount(ship[rows])[ship[rows]] > 1
+    if not is_tied.any():
         return rows, values
-    order = np.lexsort((np.asarray(pc.rank(values, tiebreaker="dense")), times[rows], ship[rows]))
-    best = order[np.append(np.diff(ship[rows[order]]) != 0, True)]
-    return rows[best], values.take(best)
+    tied = np.flatnonzero(is_tied)
+    tied = tied[np.asarray(pc.sort_indices(values.take(tied)))[::-1]]
+    _, greatest = np.unique(ship[rows[tied]], return_index=True)
+    is_tied[tied[greatest]] = False
+    return rows[~is_tied], values.filter(~is_tied)
+
+
+def _known(rows: Indices, read: Callable[[Indices], pa.Array]) -> tuple[Indices, pa.Array]:
+    values = read(rows)
+    return rows[np.asarray(values.is_valid())], values.drop_null()
 
 
 @kernel
@@ -99,8 +107,8 @@ def _is_last(
 
 
 def _words(chunk: Chunk, conventions: Conventions, name: str, rows: Indices) -> pa.Array:
-    distinct = chunk.text(name, rows).dictionary_encode()
-    return _WORDS[name](distinct.dictionary).take(distinct.indices)
+    spellings, spelling = chunk.distinct(name, rows)
+    return _WORDS[name](spellings).take(spelling)
 
 
 def _sizes(chunk: Chunk, conventions: Conventions, name: str, rows: Indices) -> pa.Array:

@@ -18,7 +18,7 @@ from draughtline.pipeline.position_store.files import Store
 from draughtline.pipeline.position_store.holdings import Holdings
 from draughtline.pipeline.position_store.layout import file_id_of
 from draughtline.pipeline.position_store.manifest import Manifest
-from draughtline.pipeline.position_store.ships import add_table, latest_particulars
+from draughtline.pipeline.position_store.ships import add_particulars, add_table, latest_particulars
 from draughtline.pipeline.position_store.spill import SpilledPart, SpillJob, spill_part
 
 T = TypeVar("T")
@@ -132,7 +132,7 @@ class Loader:
             span=(min(times), max(times)) if times else None,
             rows_by_week=rows_by_week,
             load=load,
-            particulars=add_table(self._store, latest_particulars(particulars)),
+            particulars=add_particulars(self._store, latest_particulars(particulars)),
             destinations=add_table(self._store, distinct_destinations(destinations)),
         )
         self._manifest.add_file(loaded, blocks)

@@ -7,7 +7,7 @@ it, weeks are cleaned again from the rows in the store.
 import json
 import shutil
 from collections.abc import Collection
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +23,7 @@ from draughtline.pipeline.position_store.ships import (
     NO_PARTICULARS,
     as_bytes,
     latest_particulars,
-    read_table,
+    read_particulars,
 )
 from draughtline.pipeline.position_store.spill import SpillBlock
 from draughtline.transform.tracks.fixes import FIX, Fixes
@@ -86,7 +86,7 @@ class Manifest:
     def add_week(self, week: int, built: BuiltWeek, track_state: Fixes, changes: pa.Table) -> None:
         write_whole(self._folder / f"{built.digest}.changes", as_bytes(changes))
         write_whole(self._folder / f"{built.state_digest}.state", track_state.tobytes())
-        write_whole(self._folder / f"week-{week}.json", json.dumps(asdict(built)))
+        write_whole(self._folder / f"week-{week}.json", json.dumps(vars(built)))
         self.weeks[week] = built
 
     def keep_only(self, weeks: Collection[int]) -> None:
@@ -109,7 +109,9 @@ class Manifest:
                 merged, covered = earlier.replace_schema_metadata(), earlier_tables
         pending = sorted(set(tables) - covered)
         for first in range(0, len(pending), _MERGED_AT_ONCE):
-            more = (read_table(store, name) for name in pending[first : first + _MERGED_AT_ONCE])
+            more = (
+                read_particulars(store, name) for name in pending[first : first + _MERGED_AT_ONCE]
+            )
             merged = latest_particulars([merged, *more])
         metadata = {"tables": json.dumps(list(tables))}
         write_whole(memory, as_bytes(merged.replace_schema_metadata(metadata)))

@@ -1,9 +1,10 @@
 """Ships' ids and particulars, in a long form that can be merged in any order.
 
-Each value is stamped with its time, as text of a fixed width. The greatest is then the latest.
+Each value has the time at which it was sent. The latest counts, and of those the greatest text.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,21 +21,23 @@ from draughtline.transform.tracks.dates import future_after
 
 _KEY = ["vessel_id", "particular"]
 _STAMP_WIDTH = 17  # digits of a time in microseconds, with one to spare
-NO_PARTICULARS = pa.schema(dict.fromkeys([*_KEY, "stamped"], pa.string())).empty_table()
+_CODED = pa.dictionary(pa.int32(), pa.string())
+NO_PARTICULARS = pa.schema(
+    {"vessel_id": _CODED, "particular": _CODED, "value": pa.string(), "time": pa.int64()}
+).empty_table()
 
 
-def time_stamped(particulars: pa.Table, ids: pa.Array, read_at: int) -> pa.Table:
+def of_batch(particulars: pa.Table, ids: pa.Array, read_at: int) -> pa.Table:
     """A batch's particulars, with a row for each id too, since a ship may have sent none.
 
     A value from the future counts as the oldest, or no later report would ever replace it.
     """
     times = particulars["observed_at"].cast(pa.int64())
     times = pc.if_else(pc.less(times, future_after(read_at)), times, 0)
-    stamps = pc.ascii_lpad(times.cast(pa.string()), _STAMP_WIDTH, "0")
-    values = pc.binary_join_element_wise(stamps, particulars["value"].cast(pa.string()), "")
-    sent = particulars.select(_KEY).append_column("stamped", values)
-    seen = pa.table([ids, pa.repeat("id", len(ids)), pa.repeat("", len(ids))], sent.column_names)
-    return pa.concat_tables(table.cast(NO_PARTICULARS.schema) for table in (sent, seen))
+    sent = _coded(*(particulars[name] for name in (*_KEY, "value")), times)
+    kinds, blanks, zeros = (pa.repeat(same, len(ids)) for same in ("id", "", 0))
+    seen = _coded(ids, kinds, blanks, zeros)
+    return _joined([sent, seen])
 
 
 def latest_particulars(tables: Sequence[pa.Table]) -> pa.Table:
@@ -42,35 +45,59 @@ def latest_particulars(tables: Sequence[pa.Table]) -> pa.Table:
     filled = [table for table in tables if table.num_rows]
     if len(filled) < 2:
         return filled[0] if filled else NO_PARTICULARS
-    table = pa.concat_tables(filled).combine_chunks()
-    ships, kinds = (table[name].chunk(0).dictionary_encode() for name in _KEY)
+    table = _joined(filled)
+    ships, kinds, values, times = (column.chunk(0) for column in table.columns)
     groups = ships.indices.to_numpy() * len(kinds.dictionary) + kinds.indices.to_numpy()
-    stamped, rows = TextCells.of(table["stamped"].chunk(0)), np.full(groups.max() + 1, -1)
-    _find_greatest(stamped.data, stamped.starts, stamped.ends, groups, rows)
+    text, rows = TextCells.of(values), np.full(groups.max() + 1, -1)
+    _find_latest(groups, times.to_numpy(), text.data, text.starts, text.ends, rows)
     return table.take(rows[rows >= 0])
 
 
+def _coded(ships: Any, kinds: Any, values: Any, times: Any) -> pa.Table:
+    keys = (pc.dictionary_encode(column) for column in (ships, kinds))
+    return pa.table([*keys, values, times], NO_PARTICULARS.column_names).cast(NO_PARTICULARS.schema)
+
+
+def _joined(tables: Sequence[pa.Table]) -> pa.Table:
+    return pa.concat_tables(tables).unify_dictionaries().combine_chunks()
+
+
 @kernel
-def _find_greatest(
-    data: Bytes, starts: Offsets, ends: Offsets, groups: Offsets, greatest: Indices
+def _find_latest(
+    groups: Offsets, times: Indices, data: Bytes, starts: Offsets, ends: Offsets, latest: Indices
 ) -> None:
-    """Note the row of each group's greatest text. Arrow's own grouping is much slower."""
+    """Note the row that counts in each group. Arrow's own grouping is much slower."""
     for row in range(len(groups)):
-        rival = greatest[groups[row]]
-        if rival >= 0:
+        rival = latest[groups[row]]
+        if rival >= 0 and times[row] < times[rival]:
+            continue
+        if rival >= 0 and times[row] == times[rival]:
             ours, theirs = starts[row], starts[rival]
             while ours < ends[row] and theirs < ends[rival] and data[ours] == data[theirs]:
                 ours, theirs = ours + 1, theirs + 1
             if ours == ends[row] or (theirs < ends[rival] and data[ours] < data[theirs]):
                 continue
-        greatest[groups[row]] = row
+        latest[groups[row]] = row
 
 
 def one_row_per_ship(particulars: pa.Table) -> pd.DataFrame:
-    long = particulars.to_pandas()
-    long["value"] = long["stamped"].str[_STAMP_WIDTH:]
-    wide = long.pivot(index="vessel_id", columns="particular", values="value")
+    long = pa.table({name: particulars[name].cast(pa.string()) for name in (*_KEY, "value")})
+    wide = long.to_pandas().pivot(index="vessel_id", columns="particular", values="value")
     return wide.drop(columns="id", errors="ignore").reset_index()
+
+
+def add_particulars(store: Store, particulars: pa.Table) -> str:
+    """In the store, a value is ``stamped``: it follows its time, which has a fixed width."""
+    stamps = pc.ascii_lpad(particulars["time"].cast(pa.string()), _STAMP_WIDTH, "0")
+    columns = {name: particulars[name].cast(pa.string()) for name in _KEY}
+    stamped = pc.binary_join_element_wise(stamps, particulars["value"], "")
+    return add_table(store, pa.table(columns | {"stamped": stamped}))
+
+
+def read_particulars(store: Store, name: str) -> pa.Table:
+    ships, kinds, stamped = read_table(store, name).combine_chunks().columns
+    stamps = pc.ascii_lpad(pc.utf8_slice_codeunits(stamped, 0, _STAMP_WIDTH), 1, "0")  # of an id
+    return _coded(ships, kinds, pc.utf8_slice_codeunits(stamped, _STAMP_WIDTH), stamps)
 
 
 def add_table(store: Store, table: pa.Table) -> str:

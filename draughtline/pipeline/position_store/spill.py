@@ -30,7 +30,7 @@ from draughtline.pipeline.position_store.layout import (
 from draughtline.pipeline.position_store.ships import (
     NO_PARTICULARS,
     latest_particulars,
-    time_stamped,
+    of_batch,
 )
 from draughtline.transform.tracks.fixes import FIX, Fixes
 from draughtline.transform.tracks.packing import PACKED_FIX, FixColumns, pack, unpack
@@ -89,7 +89,7 @@ def spill_part(job: SpillJob, part_number: int) -> SpilledPart:
     for batch_number, batch in enumerate(read_part(job.plan, part)):
         load.add(batch.report)
         ids = batch.rows["vessel_id"].unify_dictionaries().combine_chunks()
-        sent = time_stamped(batch.ships, ids.dictionary, job.first_read_at)
+        sent = of_batch(batch.ships, ids.dictionary, job.first_read_at)
         particulars = latest_particulars([particulars, sent])
         destinations = distinct_destinations([destinations, batch.destinations])
         if batch.rows.num_rows:

@@ -43,7 +43,7 @@ def update_weeks(
 ) -> StoreContents:
     """Build the weeks of exactly these files, which are in order of name, where they changed."""
     particulars = manifest.particulars(store, {file.particulars for file in files})
-    vessel_ids = sorted(pc.unique(particulars["vessel_id"]).to_pylist())
+    vessel_ids = sorted(pc.unique(particulars["vessel_id"].cast("string")).to_pylist())
     weeks = WeekBuilder(store, manifest, holdings, vessel_ids, rules, files).build(tasks)
 
     reports = {file.file_id: file.load.copy() for file in files}

@@ -20,7 +20,7 @@ from draughtline.ingest.parsing.load_report import LoadReport, RejectedRow
 from draughtline.pipeline.position_store.catalogue import Catalogue, LoadedFile, StoredWeek
 from draughtline.pipeline.position_store.files import Store, checksum_in
 from draughtline.pipeline.position_store.layout import file_id_of, week_of
-from draughtline.pipeline.position_store.ships import add_table, time_stamped
+from draughtline.pipeline.position_store.ships import add_particulars, add_table, of_batch
 from draughtline.pipeline.position_store.stored_rows import ids_as_sent, read_partition
 from draughtline.transform.tracks.fixes import KEPT
 from draughtline.warehouse.connection import Connection, connect
@@ -112,7 +112,7 @@ def _loaded_files(
             span=(int(times.min()), int(times.max())) if len(times) else None,
             rows_by_week=its_rows.groupby("week")["kept_count"].sum().to_dict(),
             load=loads[name],
-            particulars=add_table(store, _stamped(particulars, last_seen, started_at)),
+            particulars=add_particulars(store, _dated(particulars, last_seen, started_at)),
             destinations=add_table(store, NO_DESTINATIONS),
         )
         files.append(file)
@@ -160,12 +160,12 @@ def _load_reports(
     return loads
 
 
-def _stamped(particulars: pd.DataFrame, last_seen: pd.Series, read_at: datetime) -> pa.Table:
+def _dated(particulars: pd.DataFrame, last_seen: pd.Series, read_at: datetime) -> pa.Table:
     """Only each ship's latest values are known. They count as sent with its last row in a file."""
     sent = particulars[particulars["vessel_id"].isin(last_seen.index)]
     sent = sent.assign(observed_at=sent["vessel_id"].map(last_seen).astype(np.int64))
     ids = pa.array(last_seen.index.tolist(), pa.string())
-    return time_stamped(pa.Table.from_pandas(sent), ids, _microseconds(read_at))
+    return of_batch(pa.Table.from_pandas(sent), ids, _microseconds(read_at))
 
 
 def _microseconds(time: datetime) -> int:
