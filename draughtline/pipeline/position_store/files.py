@@ -86,6 +86,12 @@ class Store:
         self.write(name, content)
         return name
 
+    def drop_from_cache(self, name: str) -> None:
+        """For a file that will not be read soon. Its memory is reused for the next one written."""
+        if not self.is_remote and hasattr(os, "posix_fadvise"):
+            with suppress(OSError), self.open(name) as stream:
+                os.posix_fadvise(stream.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
     @contextmanager
     def create(self, name: str, *, sync: bool) -> Iterator[IO[bytes]]:
         """The file appears whole or not at all, also when a task runs twice.

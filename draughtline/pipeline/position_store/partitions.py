@@ -38,6 +38,7 @@ from draughtline.transform.tracks.week import (
     clean_week,
     clean_within,
     latest_track_state,
+    track_numbers,
 )
 
 _SLOTS_PER_SHIP = 32
@@ -100,7 +101,7 @@ class BuiltPartition(NamedTuple):
 def build_partition(job: PartitionJob) -> BuiltPartition:
     reuse_freed_memory()
     week = _clean(job)
-    tracks = week.fixes["ship"].view(np.int64) * MOST_TRACKS + week.fixes["track"]
+    tracks = track_numbers(week.columns)
     present = np.unique(tracks[group_bounds(tracks)[:-1]])
     ids = [_track_id(job.ids, track) for track in present.tolist()]
     id_column = pa.DictionaryArray.from_arrays(
@@ -108,13 +109,14 @@ def build_partition(job: PartitionJob) -> BuiltPartition:
     )
     rows, summary = as_parquet(week, id_column, job.file_ids), _summary(job, week, present, ids)
     name = job.store.add(f"{job.prefix}{checksum_of(summary)}-", rows, ".parquet")
+    job.store.drop_from_cache(name)
     job.store.write(summary_of(name), summary)
 
     track_state = week.track_state
     track_state["ship"] = job.keys[track_state["ship"]]
-    kept = int(np.count_nonzero(week.fixes["row_status"] == KEPT))
+    kept = int(np.count_nonzero(week.columns["row_status"] == KEPT))
     file = PartitionFile(name, kept, len(week.segments))
-    rejected = list(_rejections(job, week.fixes))
+    rejected = list(_rejections(job, week))
     changes = _destination_changes(job, week.fixes)
     return BuiltPartition(file, latest_track_state([track_state]), rejected, changes)
 
@@ -174,7 +176,7 @@ def _track_id(ids: list[str], track: int) -> str:
 def _indices_in(present: NDArray[np.int64], tracks: NDArray[np.int64]) -> NDArray[np.int32]:
     index_of = np.zeros(present.max(initial=0) + 1, np.int32)
     index_of[present] = np.arange(len(present))
-    return index_of[tracks]
+    return index_of.take(tracks)
 
 
 def _summary(
@@ -205,8 +207,8 @@ def _destination_changes(job: PartitionJob, fixes: Fixes) -> pa.Table:
     )
 
 
-def _rejections(job: PartitionJob, fixes: Fixes) -> Iterator[Rejection]:
-    rejected = np.flatnonzero(fixes["row_status"] >= min(REASONS))
+def _rejections(job: PartitionJob, week: CleanWeek) -> Iterator[Rejection]:
+    fixes, rejected = week.fixes, np.flatnonzero(week.columns["row_status"] >= min(REASONS))
     rejected = rejected[~np.isnan(fixes["lat"][rejected])]  # parsing has counted the others
     for row_status, reason in REASONS.items():
         rows = rejected[fixes["row_status"][rejected] == row_status]

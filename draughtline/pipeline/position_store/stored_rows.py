@@ -20,25 +20,21 @@ from draughtline.pipeline.position_store.files import Store
 from draughtline.pipeline.position_store.layout import ship_keys, within
 from draughtline.pipeline.position_store.spill import fill_records
 from draughtline.transform.tracks.fixes import FIX, NO_NAV_STATUS, Fixes
-from draughtline.transform.tracks.records import columns_of, take_rows
+from draughtline.transform.tracks.records import take_rows
 from draughtline.transform.tracks.week import CleanWeek
 
 _ROW_GROUP = 65_536  # small enough that a filter on ship or time skips most of a file
-# A dictionary costs a look-up for each value, which pays only for these columns.
-_IN_DICTIONARY = ["vessel_id", "speed_kn", "course_deg"]
 _ENCODINGS = {
-    **dict.fromkeys(["lat", "lon", "heading_deg"], "BYTE_STREAM_SPLIT"),
+    **dict.fromkeys(["lat", "lon", "course_deg", "heading_deg"], "BYTE_STREAM_SPLIT"),
     "observed_at": "DELTA_BINARY_PACKED",
 }
-# LZ4 takes half the time of zstd, and on these columns saves nearly as much.
-_IN_LZ4 = {"lat", "lon", "heading_deg", "observed_at"}
 _MAY_BE_NULL = {"speed_kn", "draught_m", "nav_status", "course_deg", "heading_deg"}
 _NOT_WANTED = -1
 
 
 def as_parquet(week: CleanWeek, ids: pa.Array, file_ids: Sequence[int]) -> bytes:
     """``ids`` has each row's ship, and a row's ``source`` is an index into ``file_ids``."""
-    columns = columns_of(week.fixes)
+    columns = week.columns
     status = columns["status"]
     rows = pa.table(
         {
@@ -66,8 +62,8 @@ def as_parquet(week: CleanWeek, ids: pa.Array, file_ids: Sequence[int]) -> bytes
         content,
         row_group_size=_ROW_GROUP,
         write_batch_size=_ROW_GROUP,
-        compression={name: "lz4" if name in _IN_LZ4 else "zstd" for name in schema.names},
-        use_dictionary=_IN_DICTIONARY,
+        compression="lz4",  # in half the time of zstd, it saves nearly as much
+        use_dictionary=["vessel_id"],  # for numbers, the look-ups cost more than they save
         column_encoding=_ENCODINGS,
         write_statistics=["vessel_id", "lat", "lon", "observed_at"],
     )

@@ -1,12 +1,13 @@
 """The record of one AIS row, and the order in which a week's rows are cleaned."""
 
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from draughtline.core.arrays import Indices
 from draughtline.core.jit import kernel, subroutine
+from draughtline.core.simd import prefetch
 from draughtline.transform.tracks.records import (
     Bool,
     Float32,
@@ -19,7 +20,6 @@ from draughtline.transform.tracks.records import (
     UInt8,
     UInt64,
     layout_of,
-    take_rows,
 )
 
 
@@ -49,40 +49,75 @@ NO_NAV_STATUS = -1
 MOST_TRACKS = 16
 """How many ships can share one id."""
 
-_TIME_BITS = 20  # tell the seconds of a week apart
-_RADIX_BITS = 11  # so that a pass's counts stay in the fastest cache
+_KEY_BITS = 63
+_ROWS_AHEAD = 16  # about as many rows as are copied while one comes from memory
 
 
 def in_order(fixes: Fixes) -> Fixes:
-    """One week's fixes, by ship and time, in an order that depends on their content alone."""
+    """One week's fixes, by ship and time, in an order that depends on their content alone.
+
+    NumPy sorts plain numbers much faster than it finds their order. So each fix gets a key that
+    holds its ship, as much of its time as there is room for, and its row.
+    """
     if not len(fixes):
         return fixes
-    since_first = fixes["time"] - fixes["time"].min()
-    coarse_time = since_first >> max(0, int(since_first.max()).bit_length() - _TIME_BITS)
-    keys = (fixes["ship"].view(np.int64) << _TIME_BITS) | coarse_time
-    order = np.arange(len(fixes))
-    for shift in range(0, int(keys.max()).bit_length(), _RADIX_BITS):  # a radix sort
-        earlier, keys, order = (keys, order), np.empty_like(keys), np.empty_like(order)
-        _sort_by_digit(*earlier, shift, keys, order)
-    _break_ties(fixes, order, keys)
-    return take_rows(fixes, order)
+    last_ship, first_time, last_time = _extent(fixes)
+    row_bits = len(fixes).bit_length()
+    time_bits = _KEY_BITS - row_bits - last_ship.bit_length()
+    dropped_bits = max(0, (last_time - first_time).bit_length() - time_bits)
+    keys = np.empty(len(fixes), np.int64)
+    _fill_keys(fixes, first_time, dropped_bits, time_bits, row_bits, keys)
+    keys.sort()
+    order = keys & ((1 << row_bits) - 1)
+    _break_ties(fixes, order, keys >> row_bits)
+    ordered = np.empty_like(fixes)
+    _copy_in_order(fixes, order, ordered)
+    return ordered
+
+
+def columns_of(fixes: Fixes) -> dict[str, NDArray[Any]]:
+    """Each field as an array of its own, which is several times quicker to go through."""
+    columns = {name: np.empty(len(fixes), FIX[name]) for name in FIX.names or ()}
+    _fill_columns(fixes, tuple(columns.values()))
+    return columns
 
 
 @kernel
-def _sort_by_digit(
-    keys: Indices, rows: Indices, shift: int, sorted_keys: Indices, sorted_rows: Indices
+def _fill_columns(fixes: Fixes, columns: tuple[NDArray[Any], ...]) -> None:
+    ship, time, lat, lon, speed, draught, course, heading = columns[:8]
+    destination_key, source, status, derive_speed, track, row_status = columns[8:]
+    for i in range(len(fixes)):
+        fix = fixes[i]
+        ship[i], time[i], lat[i], lon[i] = fix.ship, fix.time, fix.lat, fix.lon
+        speed[i], draught[i] = fix.speed, fix.draught
+        course[i], heading[i] = fix.course, fix.heading
+        destination_key[i], source[i], status[i] = fix.destination_key, fix.source, fix.status
+        derive_speed[i], track[i], row_status[i] = fix.derive_speed, fix.track, fix.row_status
+
+
+@kernel
+def _extent(fixes: Fixes) -> tuple[int, int, int]:
+    last_ship, first_time, last_time = fixes[0].ship, fixes[0].time, fixes[0].time
+    for i in range(len(fixes)):
+        last_ship = max(last_ship, fixes[i].ship)
+        first_time, last_time = min(first_time, fixes[i].time), max(last_time, fixes[i].time)
+    return last_ship, first_time, last_time
+
+
+@kernel
+def _fill_keys(
+    fixes: Fixes, first_time: int, dropped_bits: int, time_bits: int, row_bits: int, keys: Indices
 ) -> None:
-    """A stable counting sort by the ``_RADIX_BITS`` of each key from bit ``shift``."""
-    digits = 1 << _RADIX_BITS
-    next_place = np.zeros(digits + 1, np.int64)
-    for i in range(len(keys)):
-        next_place[((keys[i] >> shift) & (digits - 1)) + 1] += 1
-    for digit in range(digits):
-        next_place[digit + 1] += next_place[digit]
-    for i in range(len(keys)):
-        digit = (keys[i] >> shift) & (digits - 1)
-        sorted_keys[next_place[digit]], sorted_rows[next_place[digit]] = keys[i], rows[i]
-        next_place[digit] += 1
+    for row in range(len(fixes)):
+        coarse_time = (fixes[row].time - first_time) >> dropped_bits
+        keys[row] = (np.int64(fixes[row].ship) << time_bits | coarse_time) << row_bits | row
+
+
+@kernel
+def _copy_in_order(fixes: Fixes, order: Indices, ordered: Fixes) -> None:
+    for i in range(len(order)):
+        prefetch(fixes, order[min(i + _ROWS_AHEAD, len(order) - 1)])
+        ordered[i] = fixes[order[i]]
 
 
 @kernel

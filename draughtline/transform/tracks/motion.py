@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from draughtline.core.arrays import Floats
 from draughtline.core.geodesy import MEAN_RADIUS_M, METRES_PER_NM
-from draughtline.core.jit import kernel, subroutine
+from draughtline.core.jit import compiled, inlined, kernel, subroutine
 
 _EARTH_RADIUS_NM = MEAN_RADIUS_M / METRES_PER_NM
 _NM_PER_DEGREE = math.radians(_EARTH_RADIUS_NM)
 _LEAST_NM_PER_DEGREE = 60  # of latitude, rounded down so that it bounds a distance from below
 _FLAT_WITHIN_DEG = 0.5
+_COSINE_TERMS = tuple((-1) ** n / math.factorial(2 * n) for n in range(7, -1, -1))
 _POSITION_ERROR_NM = 0.5
 _TIME_ERROR_H = 0.1  # the delay between sending a fix and its time stamp
 _CRUISING_SHARE = 0.5  # of the top speed: what any ship may keep up, whatever it reports
@@ -34,13 +35,28 @@ def wrapped(degrees: float) -> float:
     return degrees if abs(degrees) < 180 else degrees - 360 * math.floor(degrees / 360 + 0.5)
 
 
-@kernel
+@inlined
+def _cos_of_latitude(degrees: float) -> float:
+    """By its Taylor series, to ten decimals. It is three times as quick as ``math.cos``."""
+    square, cosine = math.radians(degrees) ** 2, 0.0
+    for term in _COSINE_TERMS:
+        cosine = cosine * square + term
+    return cosine
+
+
+@compiled(forceinline=True)
 def distance_nm(lat: float, lon: float, to_lat: float, to_lon: float) -> float:
     """The great circle. Within half a degree the plane is as good, and much quicker."""
     north, east = to_lat - lat, wrapped(to_lon - lon)
     if abs(north) < _FLAT_WITHIN_DEG and abs(east) < _FLAT_WITHIN_DEG:
-        east *= math.cos(math.radians(lat + north / 2))
+        east *= _cos_of_latitude(lat + north / 2)
         return _NM_PER_DEGREE * math.sqrt(north * north + east * east)
+    return _haversine_nm(lat, to_lat, east)
+
+
+@kernel
+def _haversine_nm(lat: float, to_lat: float, east: float) -> float:
+    north = to_lat - lat
     across = math.cos(math.radians(lat)) * math.cos(math.radians(to_lat))
     half = math.sin(math.radians(north) / 2) ** 2 + across * math.sin(math.radians(east) / 2) ** 2
     return 2 * _EARTH_RADIUS_NM * math.asin(min(1.0, math.sqrt(half)))
@@ -62,7 +78,7 @@ def course(lat: float, lon: float, to_lat: float, to_lon: float) -> float:
     return math.atan2(wrapped(to_lon - lon) * math.cos(math.radians(lat)), to_lat - lat)
 
 
-@subroutine
+@inlined
 def apart_nm(one: Placed, other: Placed) -> float:
     return distance_nm(one.lat, one.lon, other.lat, other.lon)
 

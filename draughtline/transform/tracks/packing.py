@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from draughtline.core.arrays import Floats, Indices
 from draughtline.core.jit import inlined, kernel
+from draughtline.core.simd import prefetch
 from draughtline.transform.tracks.fixes import KEPT, Fixes
 from draughtline.transform.tracks.records import (
     Bool,
@@ -44,6 +45,7 @@ PackedFixes: TypeAlias = NDArray[PackedFix]
 
 _STEPS_PER_DEGREE, _HUNDREDTHS = 1e7, 100.0
 _NO_ANGLE, _NO_MEASURE = 2**31 - 1, 2**16 - 1  # the largest values, which stand for NaN
+_ROWS_AHEAD = 16
 
 
 class FixColumns(NamedTuple):
@@ -68,7 +70,9 @@ def pack(
 ) -> bool:
     """Put each row at its place. Returns whether all will come back exactly."""
     ship, time, lat, lon, speed, draught, course, heading, key, status, derive_speed = columns
+    is_exact = True
     for i in range(len(places)):
+        prefetch(packed, places[min(i + _ROWS_AHEAD, len(places) - 1)] + 1)
         row = packed[np.uint64(places[i])]
         row.ship, row.destination_key = ship[i], key[i]
         row.status, row.derive_speed = status[i], derive_speed[i]
@@ -76,17 +80,14 @@ def pack(
         row.lat, row.lon = _from_angle(lat[i]), _from_angle(lon[i])
         row.speed, row.draught = _from_measure(speed[i]), _from_measure(draught[i])
         row.course, row.heading = _from_measure(course[i]), _from_measure(heading[i])
-        if not (
-            (microseconds == 0)
-            & _is_same(_angle(row.lat), lat[i])
-            & _is_same(_angle(row.lon), lon[i])
-            & _is_same(_measure(row.speed), speed[i])
-            & _is_same(_measure(row.draught), draught[i])
-            & _is_same(_measure(row.course), course[i])
-            & _is_same(_measure(row.heading), heading[i])
-        ):
-            return False
-    return True
+        is_exact &= microseconds == 0
+    for angles in (lat, lon):
+        for i in range(len(angles)):
+            is_exact &= _is_same(_angle(_from_angle(angles[i])), angles[i])
+    for measures in (speed, draught, course, heading):
+        for i in range(len(measures)):
+            is_exact &= _is_same(_measure(_from_measure(measures[i])), measures[i])
+    return is_exact
 
 
 @kernel

@@ -56,18 +56,8 @@ def concat_records(parts: Sequence[NDArray[R]]) -> NDArray[R]:
     return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
 
 
-def columns_of(records: NDArray[R]) -> dict[str, NDArray[Any]]:
-    """Each field as an array of its own."""
-    names = records.dtype.names or ()
-    columns = {name: np.empty(len(records), records.dtype[name]) for name in names}
-    for rows in _cached_slices(len(records)):
-        for name, column in columns.items():
-            column[rows] = records[name][rows]
-    return columns
-
-
 def fill_fields(records: NDArray[R], columns: Mapping[str, NDArray[Any]]) -> None:
-    """The reverse of ``columns_of``, for some fields."""
+    """Set these fields, each from an array of its own."""
     for rows in _cached_slices(len(records)):
         for name, column in columns.items():
             records[name][rows] = column[rows]

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from draughtline.core.jit import kernel, subroutine
+from draughtline.core.jit import inlined, kernel, subroutine
 from draughtline.transform.tracks.fixes import Fix, Fixes
 from draughtline.transform.tracks.motion import apart_nm, course, wrapped
 from draughtline.transform.tracks.records import (
@@ -157,16 +157,17 @@ def _extend(
     return end
 
 
-@subroutine
+@inlined
 def _add_fix(segment: Segment, fix: Fix, speed_kn: float) -> None:
     """Move the segment's end to the fix, and update its running means and counts."""
     segment.end, segment.last_lat, segment.last_lon = fix.time, fix.lat, fix.lon
     segment.fixes += 1
+    share = 1 / segment.fixes
     if not np.isnan(speed_kn):
-        segment.speed += (speed_kn - segment.speed) / segment.fixes
+        segment.speed += (speed_kn - segment.speed) * share
     if segment.stopped:
-        segment.lat += (fix.lat - segment.lat) / segment.fixes
-        segment.lon = wrapped(segment.lon + wrapped(fix.lon - segment.lon) / segment.fixes)
+        segment.lat += (fix.lat - segment.lat) * share
+        segment.lon = wrapped(segment.lon + wrapped(fix.lon - segment.lon) * share)
         segment.moored += fix.status == _MOORED
         segment.anchored += fix.status == _ANCHORED
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from draughtline.core.jit import kernel, subroutine
+from draughtline.core.jit import inlined, kernel, subroutine
 from draughtline.transform.tracks.fixes import Fix, Fixes
 from draughtline.transform.tracks.motion import apart_nm
 from draughtline.transform.tracks.records import HOUR, MINUTE
@@ -66,7 +66,7 @@ def _is_stuck_at_rest(fixes: Fixes, made_good: NDArray[np.float32]) -> bool:
     return unreported_moves >= _UNREPORTED_MOVES
 
 
-@subroutine
+@inlined
 def _speed_kn(fix: Fix, later: Fix) -> float:
     if later.time <= fix.time:
         return np.nan

@@ -1,11 +1,12 @@
 """All that is done fix by fix, for one week of some ships."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from draughtline.core.arrays import Indices, Mask
 from draughtline.core.jit import kernel
 from draughtline.transform.tracks.chains import STATE_FIXES
 from draughtline.transform.tracks.cleaning import assign_tracks
@@ -15,7 +16,15 @@ from draughtline.transform.tracks.draught_intervals import (
     carried_draughts,
     find_draught_intervals,
 )
-from draughtline.transform.tracks.fixes import FIX, KEPT, MOST_TRACKS, NO_POSITION, Fixes, in_order
+from draughtline.transform.tracks.fixes import (
+    FIX,
+    KEPT,
+    MOST_TRACKS,
+    NO_POSITION,
+    Fixes,
+    columns_of,
+    in_order,
+)
 from draughtline.transform.tracks.records import concat_records, group_bounds, take_rows
 from draughtline.transform.tracks.segments import SegmentRules, Segments, find_segments
 from draughtline.transform.tracks.speeds import LOWER, best_speeds, speeds_made_good
@@ -25,12 +34,14 @@ from draughtline.transform.voyages.options import VoyageOptions
 class CleanWeek(NamedTuple):
     fixes: Fixes
     """Every row that came in, with its row status and track. Ordered, with wrong dates last."""
+    columns: dict[str, NDArray[Any]]
+    """The same, field by field."""
     speeds: NDArray[np.float32]
     """For each row: as reported, or derived if its file has none."""
     draughts: NDArray[np.float32]
     """For each row: as reported, or carried from a row without a position."""
     segments: Segments
-    """Here and in ``intervals``, ``ship`` is the fix's ``ship * MOST_TRACKS + track``."""
+    """Here and in ``intervals``, ``ship`` is one of the ``track_numbers``."""
     intervals: DraughtIntervals
     track_state: Fixes
     """The last fixes of each track, which the following weeks start from."""
@@ -46,25 +57,27 @@ def clean_week(
     """``ship`` numbers the ids from 0, alike in ``fixes`` and in ``track_state``."""
     fixes = in_order(fixes)
     assign_tracks(fixes, track_state[np.argsort(track_state["ship"], kind="stable")], max_speed_kn)
-    row_status = fixes["row_status"].copy()
-    rows, kept = _by_track(fixes, row_status == KEPT)
-    bounds = group_bounds(kept["ship"])
+    columns = columns_of(fixes)
+    row_status, tracks = columns["row_status"], track_numbers(columns)
+    rows, kept = _by_track(fixes, tracks, row_status == KEPT)
+    bounds = group_bounds(tracks.take(rows))
 
     made_good = speeds_made_good(kept, bounds)
     if rules.trust_reported_speed:
         segment_speeds = best_speeds(kept, bounds, made_good)
     else:
         segment_speeds = made_good[:, LOWER].copy()
-    speeds, derived = fixes["speed"].copy(), kept["derive_speed"]
+    speeds, derived = columns["speed"].copy(), columns["derive_speed"].take(rows)
     speeds[rows[derived]] = made_good[derived, LOWER]
 
     draught_reports = kept
     if (draught_only := row_status == NO_POSITION).any():
-        _, draught_reports = _by_track(fixes, draught_only | (row_status == KEPT))
+        _, draught_reports = _by_track(fixes, tracks, draught_only | (row_status == KEPT))
     return CleanWeek(
         fixes=fixes,
+        columns=columns,
         speeds=speeds,
-        draughts=carried_draughts(fixes),
+        draughts=carried_draughts(fixes) if draught_only.any() else columns["draught"],
         segments=find_segments(kept, segment_speeds, rules),
         intervals=find_draught_intervals(draught_reports),
         track_state=fixes[rows[_last_rows(bounds)]],
@@ -79,11 +92,18 @@ def clean_within(
     believed = fixes["row_status"] == KEPT
     week = clean_week(take_rows(fixes, np.flatnonzero(believed)), track_state, max_speed_kn, rules)
     set_aside = in_order(take_rows(fixes, np.flatnonzero(~believed)))
+    fixes = concat_records([week.fixes, set_aside])
     return week._replace(
-        fixes=concat_records([week.fixes, set_aside]),
+        fixes=fixes,
+        columns=columns_of(fixes),
         speeds=np.concatenate([week.speeds, set_aside["speed"]]),
         draughts=np.concatenate([week.draughts, set_aside["draught"]]),
     )
+
+
+def track_numbers(columns: Mapping[str, NDArray[Any]]) -> Indices:
+    """For each row, a number that tells its track from those of all ships."""
+    return columns["ship"].view(np.int64) * MOST_TRACKS + columns["track"]
 
 
 def latest_track_state(states: Sequence[Fixes]) -> Fixes:
@@ -108,11 +128,10 @@ def _last_rows(bounds: NDArray[np.int64]) -> NDArray[np.int64]:
     return rows[rows >= starts]
 
 
-def _by_track(fixes: Fixes, wanted: NDArray[np.bool_]) -> tuple[NDArray[np.int64], Fixes]:
+def _by_track(fixes: Fixes, tracks: Indices, wanted: Mask) -> tuple[Indices, Fixes]:
     """The wanted rows' indices, and a copy of them in which each track is a ship of its own."""
     rows = np.flatnonzero(wanted)
-    if fixes["track"].any():
-        rows = rows[np.lexsort((fixes["track"][rows], fixes["ship"][rows]))]
+    rows = rows.take(np.argsort(tracks.take(rows), kind="stable"))
     chosen = np.empty(len(rows), FIX)
     _copy_as_tracks(fixes, rows, chosen)
     return rows, chosen

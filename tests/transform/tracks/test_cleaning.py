@@ -127,6 +127,17 @@ def test_distance_agrees_with_pyproj(start, step):
     assert distance_nm(*start, float(end[0]), end[1]) == pytest.approx(metres / 1852, 1e-4, 1e-3)
 
 
+@given(
+    st.lists(st.tuples(st.sampled_from([0, 1, 2**30]), st.integers(-(2**50), 2**50)), max_size=40),
+    st.sampled_from([1, 2**45]),
+)
+def test_fixes_are_ordered_by_ship_and_time_however_far_apart(rows, scale):
+    rows = [(ship, time // scale + step) for ship, time in rows for step in (1, 0)]
+    fixes = np.zeros(len(rows), FIX)
+    fixes[["ship", "time"]] = np.array(rows, "u8, i8")
+    assert in_order(fixes)[["ship", "time"]].tolist() == sorted(rows)
+
+
 @given(st.sets(st.integers(0, 199), max_size=40), st.randoms(use_true_random=False))
 def test_any_scatter_of_wrong_fixes_is_removed_exactly(wrong, random):
     fixes = np.zeros(200, FIX)
