@@ -13,7 +13,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from draughtline.core.arrays import Floats
+from draughtline.core.cache import cached_file
 from draughtline.core.geodesy import METRES_PER_NM, great_circle_m, unit_vectors
+from draughtline.core.hashing import digest
 
 if TYPE_CHECKING:
     import geopandas
@@ -69,6 +71,7 @@ _OVERSEAS_FRANCE = {  # which Natural Earth draws as part of France
     "GUF": "South America",
 }
 _SHORT_WORDS = {"st": "saint", "rep": "republic", "dem": "democratic", "is": "islands"}
+_SHORE_STEP_DEG = 0.05
 _FILLERS = {"the", "of", "and", "s"}
 
 
@@ -203,8 +206,18 @@ def _natural_earth() -> Path:
 @cache
 def _borders() -> tuple[NDArray[np.object_], NDArray[np.object_]]:
     """The code and the outline of each country that has a code."""
-    coded = _outlines().dropna(subset="country_iso3")
-    return coded["country_iso3"].to_numpy(object), coded.geometry.to_numpy()
+    import shapely
+
+    def convert(file: Path) -> None:
+        coded = _outlines().dropna(subset="country_iso3")
+        pd.DataFrame(coded.to_wkb()).to_feather(file, compression="uncompressed")
+
+    rows = pd.read_feather(cached_file(f"borders-{_edition()}.arrow", convert))
+    return rows["country_iso3"].to_numpy(object), shapely.from_wkb(rows["geometry"].to_numpy())
+
+
+def _edition() -> str:
+    return digest(_natural_earth().name, _natural_earth().stat().st_size)
 
 
 @cache
@@ -223,6 +236,12 @@ def _shores() -> tuple[Any, NDArray[np.intp]]:
     import shapely
     from scipy.spatial import KDTree
 
-    outlines = shapely.segmentize(shapely.boundary(_borders()[1]), 0.05)
-    points, owner = shapely.get_coordinates(outlines, return_index=True)
-    return KDTree(unit_vectors(points[:, ::-1]), balanced_tree=False), owner
+    def convert(file: Path) -> None:
+        outlines = shapely.segmentize(shapely.boundary(_borders()[1]), _SHORE_STEP_DEG)
+        points, owner = shapely.get_coordinates(outlines, return_index=True)
+        np.savez(file, vectors=unit_vectors(points[:, ::-1]), owner=owner)
+
+    with np.load(cached_file(f"borders-{_edition()}-{_SHORE_STEP_DEG}.npz", convert)) as saved:
+        vectors, owner = saved["vectors"], saved["owner"]
+    # Few points are looked up, so the tree is made in the quickest way.
+    return KDTree(vectors, leafsize=256, compact_nodes=False, balanced_tree=False), owner

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from draughtline.core.arrays import Floats
-from draughtline.core.jit import kernel, subroutine
+from draughtline.core.jit import inlined, kernel, subroutine
 from draughtline.transform.tracks.records import Float64, Int64, Record, layout_of
 from draughtline.transform.voyages.cargo.states import Fits, States
 
@@ -86,9 +86,7 @@ def _infer_ships(
         for stay in range(first, end):
             if stay > first:
                 _sum_up(outcomes[stay], joint[stay - first], chances[stay], fits.likelihood[stay])
-            for before in range(count):
-                for after in range(count):
-                    on_leg[stay, after] += joint[stay - first, before, after]
+            _add_rows(joint[stay - first], on_leg[stay])
 
 
 @kernel
@@ -99,32 +97,56 @@ def smooth(factors: Floats) -> Floats:
     """
     steps, count, _ = factors.shape
     joint, filtered = np.zeros((steps, count, count)), np.zeros((steps + 1, count))
-    total = 0.0
+    correction = np.empty(count)  # by state after the step: its smoothed chance over its filtered
+    for state in range(count):
+        filtered[0, state] = 1.0
     for step in range(steps):
-        for before in range(count):
-            arrives = filtered[step, before] / total if step else 1 / count
-            for after in range(count):
-                joint[step, before, after] = arrives * factors[step, before, after]
-                filtered[step + 1, after] += joint[step, before, after]
-        total = 0.0
-        for after in range(count):
-            total += filtered[step + 1, after]
-    correction = np.zeros(count)  # by state after the step: its smoothed chance over its filtered
-    for after in range(count):
-        correction[after] = 1 / total
-    smoothed = np.zeros(count)
+        _forward(filtered[step], factors[step], joint[step])
+        _add_rows(joint[step], filtered[step + 1])
+    total = 0.0
+    for state in range(count):
+        total += filtered[steps, state]
+    for state in range(count):
+        correction[state] = 1 / total
+    smoothed = np.empty(count)
     for step in range(steps - 1, -1, -1):
-        for before in range(count):
-            smoothed[before] = 0.0
-            for after in range(count):
-                joint[step, before, after] *= correction[after]
-                smoothed[before] += joint[step, before, after]
+        _backward(joint[step], correction, smoothed)
         for state in range(count):
             correction[state] = smoothed[state] / max(filtered[step, state], 1e-300)
     return joint
 
 
-@subroutine
+@inlined
+def _forward(filtered: Floats, factor: Floats, joint: Floats) -> None:
+    total = 0.0
+    for before in range(len(filtered)):
+        total += filtered[before]
+    for before in range(len(filtered)):
+        arrives = filtered[before] / total
+        for after in range(len(filtered)):
+            joint[before, after] = arrives * factor[before, after]
+
+
+@inlined
+def _backward(joint: Floats, correction: Floats, smoothed: Floats) -> None:
+    for before in range(len(joint)):
+        total = 0.0
+        for after in range(len(joint)):
+            joint[before, after] *= correction[after]
+            total += joint[before, after]
+        smoothed[before] = total
+
+
+@inlined
+def _add_rows(matrix: Floats, totals: Floats) -> None:
+    for column in range(len(matrix)):
+        total = 0.0
+        for row in range(len(matrix)):
+            total += matrix[row, column]
+        totals[column] = total
+
+
+@inlined
 def _fill_start(factor: Floats, chances: Chances, cargo_weight: Floats, likelihood: Floats) -> None:
     for state in range(len(factor)):
         prior = (1 - _STARTS_IN_BALLAST) * cargo_weight[state] if state else _STARTS_IN_BALLAST
@@ -150,7 +172,7 @@ def _parcel_shares(cargo_weight: Floats, count: int) -> Floats:
     return shares
 
 
-@subroutine
+@inlined
 def _fill_transitions(factor: Floats, chances: Chances, parcels: Floats) -> None:
     for before in range(len(factor)):
         loads = chances.top_up if before else chances.load
@@ -161,24 +183,25 @@ def _fill_transitions(factor: Floats, chances: Chances, parcels: Floats) -> None
         factor[before, before] = chances.idle
 
 
-@subroutine
+@inlined
 def _weigh(factor: Floats, chances: Chances, likelihood: Floats, match: Floats) -> None:
     """Multiply each transition by the chance of the reading that follows it."""
-    stale = chances.stale
+    stale, enters_new, enters_old = chances.stale, chances.enters_new, chances.enters_old
     for before in range(len(factor)):
-        for after in range(len(factor)):
-            if chances.reading == NEW and before == after:
-                factor[before, after] *= chances.enters_old * likelihood[after]
-            elif chances.reading == NEW:
-                lagging = stale * chances.enters_old * likelihood[before]
-                factor[before, after] *= lagging + chances.enters_new * likelihood[after]
-            elif chances.reading == REPEATED and before == after:
-                factor[before, after] *= match[after] + (1 - match[after]) * chances.stays_wrong
-            elif chances.reading == REPEATED:
+        unchanged = factor[before, before]
+        if chances.reading == NEW:
+            unchanged *= enters_old * likelihood[before]
+            lagging = stale * enters_old * likelihood[before]
+            for after in range(len(factor)):
+                factor[before, after] *= lagging + enters_new * likelihood[after]
+        elif chances.reading == REPEATED:
+            unchanged *= match[before] + (1 - match[before]) * chances.stays_wrong
+            for after in range(len(factor)):
                 factor[before, after] *= stale + (1 - stale) * _HAPPENS_TO_FIT * match[after]
+        factor[before, before] = unchanged
 
 
-@subroutine
+@inlined
 def _sum_up(outcome: Outcome, joint: Floats, chances: Chances, likelihood: Floats) -> None:
     outcome.arrives_loaded = 1 - joint[0, 0]
     for state in range(1, len(joint)):

@@ -18,7 +18,7 @@ _Hold = dict[int, float]
 def find_shipments(trips: pd.DataFrame, calls: pd.DataFrame) -> pd.DataFrame:
     """``origin`` and ``destination`` are rows of ``calls``, and ``share`` is of a full cargo."""
     moved = calls[["loaded_share", "discharged_share"]].fillna(0).to_numpy()
-    legs = trips.assign(
+    legs = trips[["origin", "destination", "voyage", "is_complete", "aboard"]].assign(
         may_load=may_have(calls, "load")[trips["origin"]],
         loaded_share=moved[trips["origin"], 0],
         may_discharge=may_have(calls, "discharge")[trips["destination"]],

@@ -40,7 +40,8 @@ def water_distance_nm(atlas: Atlas, ship: tuple[float, float], port: tuple[float
         return atlas.is_land(ship[0] + places.imag / 60, ship[1] + places.real / nm_per_degree)
 
     line = to_port * np.linspace(0, 1, 2 + int(straight_nm / _CELL_NM))
-    if not is_land(line).any():
+    ashore = line[is_land(line)]
+    if not len(ashore):
         return straight_nm
     half_nm = straight_nm + _MARGIN_NM
     step_nm = max(_CELL_NM, 2 * half_nm / _MOST_CELLS)
@@ -49,8 +50,11 @@ def water_distance_nm(atlas: Atlas, ship: tuple[float, float], port: tuple[float
     land, from_ship, from_port = is_land(window), np.abs(window), np.abs(window - to_port)
     if from_ship[~land].min(initial=np.inf) > _INLAND_NM + step_nm:
         return straight_nm
-    for from_end in (from_ship, from_port):  # each end reaches its nearest water freely
-        land = land & (from_end > from_end[~land].min() + step_nm)
+    for end, from_end in ((0, from_ship), (to_port, from_port)):
+        free_nm = from_end[~land].min() + step_nm  # each end reaches its nearest water freely
+        land, ashore = land & (from_end > free_nm), ashore[np.abs(ashore - end) > free_nm]
+    if not len(ashore):
+        return straight_nm
     speed = np.where(land, 1 / _LAND_COST, 1.0)
     miles = skfmm.travel_time(from_ship - step_nm, speed, dx=step_nm, order=1)
     return max(straight_nm, step_nm + float(miles.flat[from_port.argmin()]))
