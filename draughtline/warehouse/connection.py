@@ -30,7 +30,7 @@ def in_memory() -> Connection:
     connection = duckdb.connect(
         config={"autoinstall_known_extensions": False, "temp_directory": str(spill)}
     )
-    connection.execute("SET TimeZone = 'UTC'")
+    connection.execute("SET GLOBAL TimeZone = 'UTC'")  # which its cursors then have too
     with suppress(duckdb.InvalidInputException):  # Jupyter without ipywidgets has no bar to set
         connection.execute("SET enable_progress_bar = false")
     return connection

@@ -4,7 +4,8 @@ import json
 import re
 import shutil
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -20,6 +21,7 @@ from draughtline.warehouse.declare import Table
 from draughtline.warehouse.tables import TABLES, VIEWS
 
 _STORED_CODE_HASH = "logic"  # its key in build.json
+_TABLES_AT_ONCE = 2  # DuckDB writes all but the largest on one core
 
 
 @dataclass
@@ -57,7 +59,7 @@ class Build:
         return cls(**record)
 
     def to_json(self) -> str:
-        record = asdict(self)
+        record = dict(vars(self))
         record[_STORED_CODE_HASH] = record.pop("code_hash")
         return redacted(json.dumps(record))
 
@@ -91,9 +93,20 @@ class Builds:
 
     def write(self, build: Build, tables: Mapping[str, Any]) -> None:
         """Store the tables, cast to their declarations and sorted by key, then the trace."""
-        for name, rows in tables.items():
-            if len(rows):
-                self._write_table(TABLES[name], rows, self.file(build, name))
+        with ThreadPoolExecutor(_TABLES_AT_ONCE) as pool:
+            writes = [
+                pool.submit(
+                    _write_table,
+                    self._connection.cursor(),
+                    TABLES[name],
+                    rows,
+                    self.file(build, name),
+                )
+                for name, rows in tables.items()
+                if len(rows)
+            ]
+        for write in writes:
+            write.result()
         self.save(build)
         for older in (self._root / build.step).iterdir():
             if older.is_dir() and older.name != build.run_id:
@@ -139,11 +152,12 @@ class Builds:
         parts = (self.rows_sql(self.latest.get(builder), table.name) for builder in builders)
         return " UNION ALL ".join(f"({part})" for part in parts)  # a part may end in LIMIT 0
 
-    def _write_table(self, table: Table, rows: Any, file: Path) -> None:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        self._connection.register("built_rows", rows)
-        columns = schema.cast_columns(table, self._connection.table("built_rows").columns)
+
+def _write_table(cursor: Connection, table: Table, rows: Any, file: Path) -> None:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with cursor:
+        cursor.register("built_rows", rows)
+        columns = schema.cast_columns(table, cursor.table("built_rows").columns)
         order = ", ".join(f'"{column}"' for column in table.key) or "ALL"
         query = f"SELECT {columns} FROM built_rows ORDER BY {order}"
-        self._connection.execute(f"COPY ({query}) TO {literal(file)} (FORMAT parquet)")
-        self._connection.unregister("built_rows")
+        cursor.execute(f"COPY ({query}) TO {literal(file)} (FORMAT parquet)")

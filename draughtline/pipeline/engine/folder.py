@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -72,10 +73,7 @@ class Folder:
 
     def shown(self, file: str) -> str:
         """A file's name in the records, which survives a move of the project or a new password."""
-        if "://" in file:
-            return redacted(file)
-        inside = Path(file).is_relative_to(self.root)
-        return Path(file).relative_to(self.root).as_posix() if inside else file
+        return redacted(file) if "://" in file else _relative_if_inside(file, self.root)
 
     @contextmanager
     def locked(self, wait_s: float = 0) -> Iterator[None]:
@@ -131,3 +129,9 @@ def explained_disk_errors(root: Path) -> Iterator[None]:
                 "AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE.",
             ) from error
         raise
+
+
+@lru_cache(maxsize=1 << 16)  # a run asks for the name of each file many times
+def _relative_if_inside(file: str, root: Path) -> str:
+    path = Path(file)
+    return path.relative_to(root).as_posix() if path.is_relative_to(root) else file
