@@ -165,9 +165,9 @@ class Context:
         return self._workers.groups(values)
 
     @property
-    def threads(self) -> int:
-        """How many tasks can run at once. It may decide how work is split, but never a result."""
-        return self._workers.threads
+    def processes(self) -> int:
+        """How many tasks can run Python at once. It may decide how work is split, not a result."""
+        return self._workers.processes
 
     def progress(self, label: str, total: int) -> AbstractContextManager[Callable[[], None]]:
         """A progress bar. It yields a function to call as each of ``total`` pieces of work ends."""

@@ -94,6 +94,11 @@ class Workers:
         return max(1, sum(self._client.nthreads().values())) if self._client else self._thread_count
 
     @property
+    def processes(self) -> int:
+        """How many tasks can run Python at once. Threads of one process take turns at that."""
+        return max(1, len(self._client.nthreads())) if self._client else 1
+
+    @property
     def has_spare_core(self) -> bool:
         """Whether tasks run on this machine, and may use more than one of its cores."""
         return not self._client and self._thread_count > 1

@@ -24,7 +24,7 @@ from draughtline.transform.voyages.places.port_map import PortMap
 from draughtline.transform.voyages.tables import fleet_tables
 
 SEGMENTS_PER_TASK = 500_000
-FEWEST_SEGMENTS_PER_TASK = 20_000  # with fewer, most of a task's time is the same for any size
+FEWEST_SEGMENTS_PER_TASK = 2_000  # with fewer, most of a task's time is the same for any size
 ATLAS = Atlas(is_land, near_land, countries_at, town_near)
 
 
@@ -58,7 +58,7 @@ def _histories(context: Context, options: VoyageOptions) -> Groups[Histories]:
     max_speed_kn = context.options(PositionOptions).max_speed_kn
     sent = context.query("FROM reported_particulars")
     register = context.query("FROM vessel_register ORDER BY ALL")
-    groups = context.groups(_ship_groups(partitions, context.threads))
+    groups = context.groups(_ship_groups(partitions, context.processes))
     histories = groups.map(trace_group, context.store, options, max_speed_kn)
     histories = histories.map(with_particulars, sent, register, options.ship_types)
 
@@ -71,12 +71,15 @@ def _histories(context: Context, options: VoyageOptions) -> Groups[Histories]:
     )
 
 
-def _ship_groups(partitions: pd.DataFrame, threads: int) -> list[ShipGroup]:
-    """One for each thread, if each then has enough to do, and more if memory needs them."""
+def _ship_groups(partitions: pd.DataFrame, processes: int) -> list[ShipGroup]:
+    """One for each process, if each then has enough to do, and more if memory needs them.
+
+    Much of the work is in pandas, so groups on the threads of one process slow each other down.
+    """
     segments = int(partitions["spells"].sum())
-    for_threads = min(threads, segments // FEWEST_SEGMENTS_PER_TASK)
+    for_processes = min(processes, segments // FEWEST_SEGMENTS_PER_TASK)
     count = max(
-        layout.bucket_count(segments, SEGMENTS_PER_TASK), layout.bucket_count(for_threads, 1)
+        layout.bucket_count(segments, SEGMENTS_PER_TASK), layout.bucket_count(for_processes, 1)
     )
     held = list(map(layout.shards_of, partitions["bucket"], partitions["buckets"]))
     return [
