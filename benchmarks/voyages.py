@@ -1,6 +1,6 @@
 """Raw files to published voyages beside DuckDB's plain scan, and stops beside MovingPandas.
 
-    python benchmarks/voyages.py WORK [INPUT ...] [--millions 20] [--tracks lng/tracks.csv.gz]
+    python benchmarks/voyages.py WORK [INPUT ...] [--millions 20] [--tenfold] [--tracks FILE]
 
 The inputs are simulated, and are kept in the folder WORK for the next time: 2.3 GB of CSV for 20
 million rows. Times are of the whole process, with the kernels compiled beforehand.
@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from simulated_ais import dense_fleet, harbours, sparse_fleet, unbuilt
-from timing import alternate, alternate_calls, process_cost, warm
+from timing import Cost, alternate, alternate_calls, process_cost, warm
 
 from draughtline.transform.tracks.fixes import in_order
 from draughtline.transform.tracks.records import concat_records, group_bounds, take_rows
@@ -26,6 +26,7 @@ from draughtline.transform.voyages.stops import find_stops
 
 INPUTS = {
     "dense": dense_fleet,
+    "daily": partial(dense_fleet, daily=True),
     "sparse": sparse_fleet,
     "zstd": partial(harbours, form="zstd"),
     "zip": partial(harbours, form="zip"),
@@ -37,25 +38,41 @@ duckdb.execute(f"SELECT max(COLUMNS(*)) FROM {reader}(?, ignore_errors = true)",
 PEER_SHIPS = 5
 
 
+def to_voyages(project: Path) -> Cost:
+    return process_cost("-m", "draughtline", "run", unbuilt(project), "--step", "voyages")
+
+
 def whole_pipeline(work: Path, name: str, millions: float) -> None:
     project, rows = INPUTS[name](work, millions)
     files = sorted((project / "data/ais").iterdir())
     print(f"{name}: {rows:,} rows, {sum(file.stat().st_size for file in files) / 1e9:.1f} GB")
 
-    def ours(folder: Path = project):
-        return process_cost("-m", "draughtline", "run", unbuilt(folder), "--step", "voyages")
-
-    contenders = {"to voyages": ours}
+    contenders = {"to voyages": partial(to_voyages, project)}
     if name != "zip":  # which DuckDB cannot read
         reader = "read_json" if name == "jsonl" else "read_csv"
         contenders["DuckDB's scan"] = partial(process_cost, "-c", SCAN, reader, *files)
-    ours(INPUTS[name](work, 0.2)[0])  # compiles
+    to_voyages(INPUTS[name](work, 0.2)[0])  # compiles
     warm(*files)
     our_cost, *scan = alternate(contenders).values()
     stored = sum(file.stat().st_size for file in (project / ".draughtline/positions").rglob("*"))
     print(f"  the store takes {stored / rows:.1f} bytes a row")
     if scan:
         print(f"  {our_cost.seconds / scan[0].seconds:.2f} times the scan", flush=True)
+
+
+def tenfold(work: Path, name: str, millions: float) -> None:
+    """Only the smaller input is warmed, since the larger may not fit in memory."""
+    (small, _), (large, rows) = (INPUTS[name](work, size) for size in (millions, 10 * millions))
+
+    def on_small() -> Cost:
+        warm(*(small / "data/ais").iterdir())
+        return to_voyages(small)
+
+    to_voyages(INPUTS[name](work, 0.2)[0])  # compiles
+    sizes = {"a tenth of the rows": on_small, f"{rows:,} rows": partial(to_voyages, large)}
+    few, many = alternate(sizes).values()
+    print(f"  {name}: {many.seconds / few.seconds:.1f} times the time", end=", ")
+    print(f"{many.peak_gb / few.peak_gb:.2f} times the memory")
 
 
 def stop_detection(file: Path) -> None:
@@ -107,10 +124,11 @@ if __name__ == "__main__":
     parser.add_argument("work", type=Path)
     parser.add_argument("inputs", nargs="*", metavar="|".join(INPUTS))
     parser.add_argument("--millions", type=float, default=20)
+    parser.add_argument("--tenfold", action="store_true", help="beside ten times the rows")
     parser.add_argument("--tracks", type=Path, help="an AIS file: time only stop detection on it")
     asked = parser.parse_args()
     if asked.tracks:
         stop_detection(asked.tracks)
     else:
         for name in asked.inputs or INPUTS:
-            whole_pipeline(asked.work, name, asked.millions)
+            (tenfold if asked.tenfold else whole_pipeline)(asked.work, name, asked.millions)

@@ -34,7 +34,7 @@ def of_batch(particulars: pa.Table, ids: pa.Array, read_at: int) -> pa.Table:
     """
     times = particulars["observed_at"].cast(pa.int64())
     times = pc.if_else(pc.less(times, future_after(read_at)), times, 0)
-    sent = _coded(*(particulars[name] for name in (*_KEY, "value")), times)
+    sent = _coded(particulars["vessel_id"], particulars["particular"], particulars["value"], times)
     kinds, blanks, zeros = (pa.repeat(same, len(ids)) for same in ("id", "", 0))
     seen = _coded(ids, kinds, blanks, zeros)
     return _joined([sent, seen])

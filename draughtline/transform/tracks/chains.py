@@ -59,21 +59,31 @@ def heaviest_chain(
         if nodes[i].row_status != UNASSIGNED:
             continue
         if i >= seeds:
-            for slot in range(beam_size - 1, -1, -1):
-                earlier = beam[slot]
-                if score[earlier] + weights[i] > score[i]:
-                    leg_nm = apart_nm(nodes[earlier], nodes[i])
-                    extended = score[earlier] + weights[i] - _TIE_BREAK_PER_NM * leg_nm
-                    if extended > score[i] and leg_nm <= _reach_nm(
-                        nodes[earlier], nodes[i], max_speed_kn
-                    ):
-                        score[i], parent[i] = extended, earlier
+            score[i], parent[i] = _best_link(nodes, i, beam, beam_size, score, max_speed_kn)
             if best == _NONE or score[i] > score[best]:
                 best = i
             beam_size = _prune_beam(beam, beam_size, score, parent, i)
         beam[beam_size] = i
         beam_size += 1
     return _trace_back(parent, best)
+
+
+@inlined
+def _best_link(
+    nodes: Fixes, i: int, beam: NDArray[np.int64], size: int, score: Floats, max_speed_kn: float
+) -> tuple[float, int]:
+    """The score and parent of a fix whose ``score`` is so far its own weight."""
+    fix, weight = nodes[np.uint64(i)], score[np.uint64(i)]
+    best_score, parent = weight, _NONE
+    for slot in range(size - 1, -1, -1):
+        link = beam[np.uint64(slot)]
+        earlier = np.uint64(link)
+        if score[earlier] + weight > best_score:
+            leg_nm = apart_nm(nodes[earlier], fix)
+            extended = score[earlier] + weight - _TIE_BREAK_PER_NM * leg_nm
+            if extended > best_score and leg_nm <= _reach_nm(nodes[earlier], fix, max_speed_kn):
+                best_score, parent = extended, link
+    return best_score, parent
 
 
 @inlined
@@ -94,19 +104,19 @@ def _prune_beam(
     too_far_back = newest
     for _ in range(_FIXES_KEPT_PER_CHAIN):
         if too_far_back != _NONE:
-            too_far_back = parent[too_far_back]
-    drop = _NONE
-    for slot in range(size):
-        if beam[slot] == too_far_back:
-            drop = slot
-            break
-        may_go = size >= _BEAM_WIDTH and slot < size - _FIXES_KEPT_PER_CHAIN
-        if may_go and (drop == _NONE or score[beam[slot]] < score[beam[drop]]):
-            drop = slot
+            too_far_back = parent[np.uint64(too_far_back)]
+    drop = size - 1
+    while drop != _NONE and beam[np.uint64(drop)] != too_far_back:
+        drop -= 1
     if drop == _NONE:
-        return size
-    for slot in range(drop, size - 1):
-        beam[slot] = beam[slot + 1]
+        if size < _BEAM_WIDTH:
+            return size
+        drop = 0
+        for slot in range(1, size - _FIXES_KEPT_PER_CHAIN):
+            drop = slot if score[beam[slot]] < score[beam[drop]] else drop
+    later = beam[np.uint64(size - 1)]
+    for slot in range(size - 2, drop - 1, -1):  # a forward loop would become a slow call to copy
+        beam[np.uint64(slot)], later = later, beam[np.uint64(slot)]
     return size - 1
 
 

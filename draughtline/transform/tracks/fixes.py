@@ -50,7 +50,7 @@ MOST_TRACKS = 16
 """How many ships can share one id."""
 
 _KEY_BITS = 63
-_ROWS_AHEAD = 16  # about as many rows as are copied while one comes from memory
+_ROWS_AHEAD = 32  # about as many rows as are copied while one comes from memory
 
 
 def in_order(fixes: Fixes) -> Fixes:
@@ -116,7 +116,9 @@ def _fill_keys(
 @kernel
 def _copy_in_order(fixes: Fixes, order: Indices, ordered: Fixes) -> None:
     for i in range(len(order)):
-        prefetch(fixes, order[min(i + _ROWS_AHEAD, len(order) - 1)])
+        ahead = order[min(i + _ROWS_AHEAD, len(order) - 1)]
+        prefetch(fixes, ahead)
+        prefetch(fixes, ahead + 1)  # a record may run into the next line of the cache
         ordered[i] = fixes[order[i]]
 
 

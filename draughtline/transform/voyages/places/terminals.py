@@ -129,7 +129,8 @@ class _Learner:
 
     atlas: Atlas
     port_radius_nm: float
-    ports: list[dict[str, Any]]
+    ports: dict[str, list[Any]]
+    """By column."""
     lat: Floats
     lon: Floats
     port: Indices
@@ -141,14 +142,16 @@ class _Learner:
     def starting_from(cls, listed: PortMap, room: int, port_radius_nm: float) -> "_Learner":
         count = len(listed.places)
         lat, lon, port = (np.pad(listed.places[c], (0, room)) for c in ("lat", "lon", "port"))
-        ports, is_centre = listed.ports.to_dict("records"), np.arange(count + room) < count
+        ports = {str(name): column.tolist() for name, column in listed.ports.items()}
+        is_centre = np.arange(count + room) < count
         return cls(listed.atlas, port_radius_nm, ports, lat, lon, port, is_centre, count)
 
     def add(self, terminal: Any) -> None:
         port = terminal.area if terminal.area >= 0 else self._port_of(terminal)
         if port < 0:
-            port = len(self.ports)
-            self.ports.append(self._new_port(terminal))
+            port, new = len(self.ports["port_id"]), self._new_port(terminal)
+            for name, column in self.ports.items():
+                column.append(new.get(name))
             self.is_centre[self.count] = True
         self.lat[self.count], self.lon[self.count] = terminal.lat, terminal.lon
         self.port[self.count] = port
@@ -182,7 +185,7 @@ class _Learner:
             port = int(self.port[place])
             if straight_nm <= ALONGSIDE_NM:  # closer than borders are known
                 return port
-            if self.ports[port]["country_iso3"] in (terminal.country, None):
+            if self.ports["country_iso3"][port] in (terminal.country, None):
                 there = self.lat[place], self.lon[place]
                 by_water_nm = water_distance_nm(self.atlas, (terminal.lat, terminal.lon), there)
                 if by_water_nm <= best_nm:
@@ -209,7 +212,7 @@ class _Learner:
         }
 
     def _unused(self, column: str, wanted: str, numbered: str) -> str:
-        used, text, number = {port[column] for port in self.ports}, wanted, 1
+        used, text, number = set(self.ports[column]), wanted, 1
         while text in used:
             number += 1
             text = numbered.format(wanted, number)
