@@ -1,5 +1,6 @@
 """How every benchmark measures: contenders take turns, and each gets its median and range."""
 
+import compileall
 import os
 import resource
 import shutil
@@ -7,6 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -23,12 +25,19 @@ class Cost(NamedTuple):
 
 def process_cost(*arguments: object, **environment: object) -> Cost:
     """Run Python with these arguments. A small go-between keeps our own memory out of its peak."""
+    _compile_bytecode()
     command = [sys.executable, __file__, *map(str, arguments)]
     variables = os.environ | {name: str(value) for name, value in environment.items()}
     done = subprocess.run(command, capture_output=True, text=True, env=variables)
     if done.returncode:
         sys.exit(done.stderr)
     return Cost(*map(float, done.stdout.split()[-3:]))
+
+
+@cache
+def _compile_bytecode() -> None:
+    """As pip does on installing. A checkout may have none, and be set never to write any."""
+    compileall.compile_dir(Path(__file__).parents[1] / "draughtline", quiet=1)
 
 
 def rebuild_cost(project: Path, step: str) -> Cost:

@@ -330,7 +330,7 @@ def forget(
 def main() -> None:
     """Run a command. Exit status is 0, or 1 with a message; ``--debug`` may stand anywhere."""
     arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
-    gc.set_threshold(200_000)  # by default, a fifth of the time of imports goes on collecting
+    gc.set_threshold(1_000_000)  # by default, a fifth of the time of imports goes on collecting
     atexit.register(gc.freeze)  # and as much again on the way out
     try:
         try:

@@ -255,6 +255,8 @@ class _StreamAdapter(io.RawIOBase):
         return int(self.inner.tell())
 
     def readinto(self, buffer: Any) -> int:
+        if isinstance(self.inner, pa.CompressedInputStream):  # it needs no copy of its own
+            return int(self.inner.readinto(buffer))
         chunk = self.inner.read(len(buffer))
         buffer[: len(chunk)] = chunk
         return len(chunk)
