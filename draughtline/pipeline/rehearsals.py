@@ -16,7 +16,7 @@ _PORTS = pd.DataFrame(
 
 def voyages() -> None:
     from draughtline.core.tasks import Groups, InProcess
-    from draughtline.pipeline.steps.voyages import ATLAS
+    from draughtline.pipeline.steps.voyages import world_atlas
     from draughtline.transform.tracks.draught_intervals import DRAUGHT_INTERVAL
     from draughtline.transform.tracks.records import DAY
     from draughtline.transform.tracks.segments import SEGMENT
@@ -38,9 +38,9 @@ def voyages() -> None:
     ids, max_speed_kn = np.array(["made up"]), PositionOptions().max_speed_kn
     histories = trace_histories(ids, rests, draughts, options, max_speed_kn)
     histories = with_particulars(histories, no_ships, no_ships, ())
-    ports = PortMap.from_list(_PORTS, pd.DataFrame(columns=["port_id", "area_wkt"]), ATLAS)
+    ports = PortMap.from_list(_PORTS, pd.DataFrame(columns=["port_id", "area_wkt"]), world_atlas())
     trace_fleet(Groups(InProcess(), [histories]), ports, options, learn=True)
-    ATLAS.town(0.0, 0.0, "")
+    ports.atlas.town(0.0, 0.0, "")
 
 
 def sea_distances() -> None:

@@ -187,14 +187,20 @@ class Context:
 
     def load_tables(self) -> Tables:
         """The recorded load reports, for the runner to store with the step's own tables."""
-        totals, counts, samples = [], [], []
+        totals, counts, samples, sampled_files = [], [], [], []
         for file, load in self._loads.items():
             where = {"file": file, "step": self._build.step}
             rows = {"rows_read": load.rows_read, "rows_kept": load.rows_kept}
             totals.append({**where, **rows, "rows_rejected": load.rejected.total()})
             counts += [{**where, "reason": why, "rows": n} for why, n in load.rejected.items() if n]
-            samples += [(*where.values(), *sample) for sample in load.samples]
-        sample_columns = ["file", "step", *RejectedRow._fields]
+            samples += load.samples
+            sampled_files += [file] * len(load.samples)
+        sample_columns = {
+            "file": pa.array(sampled_files, pa.string()),
+            "step": pa.repeat(self._build.step, len(samples)),
+        }
+        for place, name in enumerate(RejectedRow._fields):
+            sample_columns[name] = pa.array([sample[place] for sample in samples])
         bad_files = [
             {"file": name, "step": self._build.step, "problem": file["problem"]}
             for name, file in self._build.bad_files.items()
@@ -203,9 +209,7 @@ class Context:
             "bad_files": pa.Table.from_pylist(bad_files),
             "file_loads": pa.Table.from_pylist(totals),
             "rejections": pa.Table.from_pylist(counts),
-            "rejected_rows": pa.table(
-                dict(zip(sample_columns, zip(*samples, strict=True), strict=False))
-            ),
+            "rejected_rows": pa.table(sample_columns),
         }
 
 

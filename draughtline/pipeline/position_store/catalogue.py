@@ -83,7 +83,8 @@ class Catalogue:
         return [*sorted(tables), *with_summaries(p for w in self.weeks for p in w.partitions)]
 
 
-def read_catalogue(store: Store, name: str) -> Catalogue:
+def read_catalogue(store: Store, name: str, *, with_samples: bool = True) -> Catalogue:
+    """The samples of rejected rows take most of the time."""
     record = json.loads(store.read(name))
     if (version := record.pop("version")) > STORE_VERSION:
         raise NewerFormatError(
@@ -91,6 +92,8 @@ def read_catalogue(store: Store, name: str) -> Catalogue:
             f"Draughtline; this one reads up to version {STORE_VERSION}",
             "Upgrade Draughtline.",
         )
+    for file in () if with_samples else record["files"]:
+        file["load"]["samples"] = []
     files = {file["name"]: LoadedFile.from_record(file) for file in record["files"]}
     weeks = [StoredWeek(**week) for week in record["weeks"]]
     return Catalogue(**{**record, "files": files, "weeks": weeks})

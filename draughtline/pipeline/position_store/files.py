@@ -125,7 +125,13 @@ class Store:
         }
 
     def names(self) -> set[str]:
-        return set(self.listing())
+        if self.is_remote:
+            return set(self.listing())
+        # Many times quicker than a listing, which looks at each file.
+        folders = ((Path(folder), files) for folder, _, files in os.walk(self.location))
+        prefixes = ((f"{f.relative_to(self.location).as_posix()}/", files) for f, files in folders)
+        names = (prefix + file for prefix, files in prefixes for file in files)
+        return set(filter(_OURS.match, names))
 
     def remove(self, names: Iterable[str]) -> None:
         system, root = self._system()

@@ -38,7 +38,8 @@ def trace_group(
             (intervals, "claims", DRAUGHT_INTERVAL),
         ):
             records = summary[name].view(layout)
-            records = take_rows(records, np.flatnonzero(ours[records["ship"]]))
+            if not ours.all():
+                records = take_rows(records, np.flatnonzero(ours[records["ship"]]))
             records["ship"] = number[records["ship"]]
             parts.append(records)
     return trace_histories(

@@ -24,7 +24,7 @@ def remove_unused(store: Store, warehouses: Iterable[Path]) -> None:
             used.update(with_summaries(file for (file,) in files))
         with suppress(DamagedStoreError):
             for name in catalogues:
-                used.update([name, *read_catalogue(store, name).names])
+                used.update([name, *read_catalogue(store, name, with_samples=False).names])
             unused = names - used
             # A catalogue goes before what it names.
             store.remove([*catalogues_among(unused), *unused.difference(catalogues_among(unused))])

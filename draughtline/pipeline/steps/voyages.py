@@ -5,12 +5,15 @@ from itertools import compress
 
 import pandas as pd
 
+from draughtline.core.cache import Cache
 from draughtline.core.tasks import Groups
 from draughtline.errors import MissingInputError
 from draughtline.ingest.reference.coasts import near_land
 from draughtline.ingest.reference.countries import countries_at
 from draughtline.ingest.reference.land_mask import is_land
 from draughtline.ingest.reference.towns import town_near
+from draughtline.pipeline.caches import water_distances
+from draughtline.pipeline.engine.code_hash import code_hash
 from draughtline.pipeline.engine.context import Context, Tables
 from draughtline.pipeline.position_store import layout
 from draughtline.pipeline.position_store.summaries import ShipGroup, trace_group
@@ -25,7 +28,6 @@ from draughtline.transform.voyages.tables import fleet_tables
 
 SEGMENTS_PER_TASK = 500_000
 FEWEST_SEGMENTS_PER_TASK = 2_000  # with fewer, most of a task's time is the same for any size
-ATLAS = Atlas(is_land, near_land, countries_at, town_near)
 
 
 def build(context: Context) -> Tables:
@@ -33,9 +35,13 @@ def build(context: Context) -> Tables:
     ports = context.query("SELECT * EXCLUDE (locode) FROM ports ORDER BY port_id")
     if ports.empty:
         raise MissingInputError("The port list is empty", "Add ports to it, or remove it.")
-    listed = PortMap.from_list(ports, context.query("FROM port_areas ORDER BY ALL"), ATLAS)
+    atlas = world_atlas()
+    listed = PortMap.from_list(ports, context.query("FROM port_areas ORDER BY ALL"), atlas)
     learn = options.learns_terminals(has_own_list=(ports["source"] == "user").any())
-    with context.progress("Tracing voyages", 3) as advance:
+    with (
+        water_distances.remembered(atlas, Cache(context.cache), code_hash(__name__)),
+        context.progress("Tracing voyages", 3) as advance,
+    ):
         histories = _histories(context, options)
         advance()
         if options.as_paper:
@@ -48,6 +54,10 @@ def build(context: Context) -> Tables:
     for warning in fleet_warnings(fleet, tables.get("trips"), learn):
         context.warn(warning)
     return tables
+
+
+def world_atlas() -> Atlas:
+    return Atlas(is_land, near_land, countries_at, town_near, water_distances={})
 
 
 def _histories(context: Context, options: VoyageOptions) -> Groups[Histories]:

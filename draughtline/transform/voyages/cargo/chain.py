@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from draughtline.core.arrays import Floats
-from draughtline.core.jit import inlined, kernel, subroutine
+from draughtline.core.jit import compiled, inlined, subroutine
 from draughtline.transform.tracks.records import Float64, Int64, Record, layout_of
 from draughtline.transform.voyages.cargo.states import Fits, States
 
@@ -53,6 +53,8 @@ Outcomes: TypeAlias = NDArray[Outcome]
 _STARTS_IN_BALLAST = 0.5
 _HAPPENS_TO_FIT = 0.2  # that a changed cargo needs no new entry, since the old one fits it
 _SMALLEST_PARCEL_WEIGHT = 0.3  # a change by one state is less usual than larger ones
+# With no test for division by zero, and sums in any order, several states are done at once.
+_summing_kernel = compiled(error_model="numpy", fastmath={"reassoc"})
 
 
 def infer(
@@ -64,7 +66,7 @@ def infer(
     return outcomes, on_leg
 
 
-@kernel
+@_summing_kernel
 def _infer_ships(
     chances: NDArray[Chances],
     fits: Fits,
@@ -89,7 +91,7 @@ def _infer_ships(
             _add_rows(joint[stay - first], on_leg[stay])
 
 
-@kernel
+@_summing_kernel
 def smooth(factors: Floats) -> Floats:
     """Forward-backward: for each step, the joint chance of the states before and after it.
 

@@ -19,3 +19,5 @@ class Atlas(NamedTuple):
     """The nearest country's code."""
     town: Callable[[float, float, str], tuple[str, float]]
     """The name of a town nearby in the given country, and the nautical miles to it."""
+    water_distances: dict[tuple[float, ...], float]
+    """Those measured so far, in nautical miles, by the positions of both ends."""

@@ -32,6 +32,12 @@ def water_distance_nm(atlas: Atlas, ship: tuple[float, float], port: tuple[float
 
     Where the ship itself seems to be inland, the mask is of no help, and the way is straight.
     """
+    if (ends := (*ship, *port)) not in atlas.water_distances:
+        atlas.water_distances[ends] = _measure(atlas, ship, port)
+    return atlas.water_distances[ends]
+
+
+def _measure(atlas: Atlas, ship: tuple[float, float], port: tuple[float, float]) -> float:
     straight_nm = distance_nm(*ship, *port)
     nm_per_degree = 60 * np.cos(np.radians((ship[0] + port[0]) / 2))
     to_port = complex(nm_per_degree * wrapped(port[1] - ship[1]), 60 * (port[0] - ship[0]))

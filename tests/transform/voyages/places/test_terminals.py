@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from draughtline.core.geodesy import great_circle_m
+from draughtline.transform.voyages.places import water
 from draughtline.transform.voyages.places.terminals import leaders
 from tests.support.ais_files import Ship, built, contents, drop_in, new_project
 
@@ -80,6 +81,19 @@ def test_a_port_across_land_is_not_the_berths(tmp_path):
     drop_in(project, "fixes.csv", *(Ship(at, vessel_id=n).stay(20) for n, at in berths.items()))
     project.run(["voyages"])
     assert [ports_called(project, n)["source"].item() for n in berths] == ["learnt", "user"]
+
+
+def test_a_refresh_measures_only_new_ways_by_water(tmp_path, monkeypatch):
+    measured, measure = [], water._measure
+    monkeypatch.setattr(water, "_measure", lambda *way: measured.append(way[1]) or measure(*way))
+    project = new_project(tmp_path, "[voyages]\nlearn_terminals = true", None)
+    (project.path / "data/ports/ports.csv").write_text("name,lat,lon\nHout Bay,-34.05,18.345\n")
+    for number, berth in enumerate([(-34.135, 18.32), (-34.125, 18.455)]):
+        ship = Ship(berth, vessel_id=str(number + 1)).stay(20)
+        drop_in(project, f"{number}.csv", ship)
+        measured.clear()
+        project.run(["voyages"])
+        assert set(measured) == {berth}
 
 
 def test_later_days_rename_no_port_and_equal_one_build(tmp_path):
