@@ -92,8 +92,9 @@ def read_catalogue(store: Store, name: str, *, with_samples: bool = True) -> Cat
             f"Draughtline; this one reads up to version {STORE_VERSION}",
             "Upgrade Draughtline.",
         )
-    for file in () if with_samples else record["files"]:
-        file["load"]["samples"] = []
+    if not with_samples:
+        for file in record["files"]:
+            file["load"]["samples"] = []
     files = {file["name"]: LoadedFile.from_record(file) for file in record["files"]}
     weeks = [StoredWeek(**week) for week in record["weeks"]]
     return Catalogue(**{**record, "files": files, "weeks": weeks})

@@ -95,7 +95,8 @@ def add_particulars(store: Store, particulars: pa.Table) -> str:
 
 
 def read_particulars(store: Store, name: str) -> pa.Table:
-    ships, kinds, stamped = read_table(store, name).combine_chunks().columns
+    table = read_table(store, name).select([*_KEY, "stamped"])
+    ships, kinds, stamped = table.combine_chunks().columns
     stamps = pc.ascii_lpad(pc.utf8_slice_codeunits(stamped, 0, _STAMP_WIDTH), 1, "0")  # of an id
     return _coded(ships, kinds, pc.utf8_slice_codeunits(stamped, _STAMP_WIDTH), stamps)
 

@@ -37,7 +37,7 @@ def wrapped(degrees: float) -> float:
 
 @inlined
 def _cos_of_latitude(degrees: float) -> float:
-    """By its Taylor series, to ten decimals. It is three times as quick as ``math.cos``."""
+    """By its Taylor series, to ten decimals. Unlike ``math.cos``, it can be inlined."""
     square, cosine = math.radians(degrees) ** 2, 0.0
     for term in _COSINE_TERMS:
         cosine = cosine * square + term
