@@ -22,6 +22,7 @@ from draughtline.transform.tracks.records import (
     Time,
     group_bounds,
     layout_of,
+    take_rows,
 )
 
 
@@ -92,14 +93,14 @@ def find_draught_intervals(reports: Fixes) -> DraughtIntervals:
 def timeline(intervals: DraughtIntervals) -> DraughtIntervals:
     """Intervals from any number of weeks, cut so that a ship's do not overlap, in order of time."""
     joined = _join_across_weeks(intervals)
-    joined = joined[np.lexsort((-joined["end"], joined["start"], joined["ship"]))]
+    joined = take_rows(joined, np.lexsort((-joined["end"], joined["start"], joined["ship"])))
     return _resolve_overlaps(joined, group_bounds(joined["ship"]))
 
 
 def _join_across_weeks(intervals: DraughtIntervals) -> DraughtIntervals:
     """Join a ship's intervals of one value where the value did not lapse between them."""
     order = np.lexsort((intervals["start"], intervals["decimetres"], intervals["ship"]))
-    intervals = intervals[order]
+    intervals = take_rows(intervals, order)
     begins = np.ones(len(intervals), bool)
     begins[1:] = (
         (np.diff(intervals["ship"]) != 0)

@@ -108,8 +108,7 @@ def _fill_gaps(
     stops = _with_inferred(stops, inferred, gaps)
 
     seen = stops[stops["fixes"] > 0]
-    in_harbour = port_map.locate(seen, options.port_radius_nm)["port_nm"] < HARBOUR_NM
-    lasts = seen["hours"].mask(in_harbour, seen["possible_h"]) >= options.min_stop_h
+    lasts = _last_long_enough(seen, port_map, options)
     kept = seen.index[lasts | seen["open_start"] | seen["open_end"]].union(inferred.index)
 
     # Idle time that went to a stop on either side of a gap is no longer part of it.
@@ -126,6 +125,14 @@ def _fill_gaps(
         unexplained_h=gaps["spare_h"] - explained_h.clip(upper=_EXPLAINED_H),
     )
     return measure_stops(_only(stops, kept), options), gaps
+
+
+def _last_long_enough(stops: pd.DataFrame, port_map: PortMap, options: VoyageOptions) -> pd.Series:
+    """In a harbour, a stop is taken to have lasted as long as it could have."""
+    lasts = stops["hours"] >= options.min_stop_h
+    may_last = stops["possible_h"] >= options.min_stop_h
+    port_nm = port_map.locate(stops[lasts != may_last], options.port_radius_nm)["port_nm"]
+    return lasts.mask(port_nm.reindex(stops.index) < HARBOUR_NM, may_last)
 
 
 def _with_inferred(stops: pd.DataFrame, inferred: pd.DataFrame, gaps: pd.DataFrame) -> pd.DataFrame:

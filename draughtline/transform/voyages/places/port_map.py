@@ -116,11 +116,12 @@ class PortMap:
         self, lat: Floats, lon: Floats, ports: Indices, miles: Floats, radius_nm: float
     ) -> np.ndarray:
         """Which rivals lie abroad. Countries are looked up only where they could decide."""
-        countries = self.ports["country_iso3"].fillna("").to_numpy(object)[ports]
+        country_of_port, codes = pd.factorize(self.ports["country_iso3"].fillna(""))
+        countries = country_of_port[ports]
         in_reach = miles <= radius_nm
         at_border = (in_reach & (countries != countries[:, :1])).any(axis=1)
         rows = np.flatnonzero(at_border & (miles[:, 0] > ALONGSIDE_NM))
         foreign = np.zeros(miles.shape, bool)
-        shore = self.atlas.country(lat[rows], lon[rows])
+        shore = codes.get_indexer(pd.Index(self.atlas.country(lat[rows], lon[rows])))
         foreign[rows] = (countries[rows] != shore[:, None]) | ~in_reach[rows]
         return foreign
