@@ -29,7 +29,7 @@ from draughtline.transform.shipping_costs.least_costs import Legs
 from draughtline.transform.shipping_costs.overland import CELL_DEG, overland_km
 
 CITIES, PORT_CITIES, PORTS = 2636, 553, 2145
-STEPS = ("suitability", "shipping-costs")
+STEPS = ("sea-distances", "suitability", "shipping-costs")
 GEBCO_PER_DEGREE = 240
 
 
