@@ -72,6 +72,8 @@ class Groups(Generic[T]):
 
     keeper: Keeper
     handles: Sequence[Any]
+    threads: int = 1
+    """How many threads each group's task may use, when there are fewer groups than cores."""
 
     def map(self, function: Callable[..., U], *others: Any) -> "Groups[U]":
         """``function(value, *others)`` for each group. Of other ``Groups``, each gets its own."""
@@ -79,7 +81,7 @@ class Groups(Generic[T]):
             other.handles if isinstance(other, Groups) else self._for_all(other) for other in others
         ]
         calls = list(zip(self.handles, *columns, strict=True))
-        return Groups(self.keeper, self.keeper.run(function, calls))
+        return Groups(self.keeper, self.keeper.run(function, calls), self.threads)
 
     def pool(self, combine: Callable[..., U], *others: Any) -> U:
         """``combine(values, *others)``, as one task. Only its result comes back."""

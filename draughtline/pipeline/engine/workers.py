@@ -86,7 +86,8 @@ class Workers:
         keeper = (
             OnCluster(self._client) if self._client else InProcess(partial(self.map, label=None))
         )
-        return Groups(keeper, [keeper.share(value) for value in values])
+        threads = 1 if self._client else max(1, self._thread_count // len(values))
+        return Groups(keeper, [keeper.share(value) for value in values], threads)
 
     @property
     def threads(self) -> int:

@@ -4,12 +4,14 @@ The state is the cargo aboard on a leg. A stay may change it, and the draught re
 stay may be new and right, new but meant for the leg before, or not entered at all.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from draughtline.core.arrays import Floats
+from draughtline.core.arrays import Floats, Indices
 from draughtline.core.jit import compiled, inlined, subroutine
 from draughtline.transform.tracks.records import Float64, Int64, Record, layout_of
 from draughtline.transform.voyages.cargo.states import Fits, States
@@ -53,16 +55,23 @@ Outcomes: TypeAlias = NDArray[Outcome]
 _STARTS_IN_BALLAST = 0.5
 _HAPPENS_TO_FIT = 0.2  # that a changed cargo needs no new entry, since the old one fits it
 _SMALLEST_PARCEL_WEIGHT = 0.3  # a change by one state is less usual than larger ones
+_MOST_THREADS = 8  # by then, the M step takes longer than this one
 # With no test for division by zero, and sums in any order, several states are done at once.
 _summing_kernel = compiled(error_model="numpy", fastmath={"reassoc"})
 
 
 def infer(
-    chances: NDArray[Chances], fits: Fits, states: States, bounds: NDArray[np.int64]
+    chances: NDArray[Chances], fits: Fits, states: States, bounds: NDArray[np.int64], threads: int
 ) -> tuple[Outcomes, Floats]:
     """Each stay's outcome, and the chance of each state on the leg after it."""
     outcomes, on_leg = np.zeros(len(chances), OUTCOME), np.zeros(fits.match.shape)
-    _infer_ships(chances, fits, states, bounds, outcomes, on_leg)
+    infer_ships = partial(_infer_ships, chances, fits, states, bounds, outcomes, on_leg)
+    own, *others = np.array_split(np.arange(len(bounds) - 1), min(threads, _MOST_THREADS))
+    with ThreadPoolExecutor(_MOST_THREADS) as pool:
+        helpers = [pool.submit(infer_ships, ships) for ships in others]
+        infer_ships(own)
+        for helper in helpers:
+            helper.result()
     return outcomes, on_leg
 
 
@@ -74,8 +83,9 @@ def _infer_ships(
     bounds: NDArray[np.int64],
     outcomes: Outcomes,
     on_leg: Floats,
+    ships: Indices,
 ) -> None:
-    for ship in range(len(bounds) - 1):
+    for ship in ships:
         first, end, count = bounds[ship], bounds[ship + 1], states.used[ship]
         cargo_weight = states.cargo_weight[ship]
         parcels = _parcel_shares(cargo_weight, count)

@@ -5,6 +5,7 @@ draught, or with none, is read by what other ships do at the ports that it uses.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -101,7 +102,8 @@ def infer_loads(
     chains = stays.map(_chains, readings, ships, sites)
     beliefs = chains.map(_first_belief)
     for _ in range(_ROUNDS):
-        beliefs = chains.map(_next_belief, beliefs, beliefs.map(_totals).pool(add_up))
+        fleet = beliefs.map(_totals).pool(add_up)
+        beliefs = chains.map(partial(_next_belief, threads=chains.threads), beliefs, fleet)
     return chains.map(_conclude, beliefs, chains.map(_telling_sites).pool(_union))
 
 
@@ -122,7 +124,7 @@ def _first_belief(chains: _Chains) -> _Belief:
     )
 
 
-def _next_belief(chains: _Chains, belief: _Belief, fleet: Totals) -> _Belief:
+def _next_belief(chains: _Chains, belief: _Belief, fleet: Totals, threads: int) -> _Belief:
     """The M step from the fleet's totals, then the E step."""
     facts, fits, states = chains
     chances = learn_rates(facts, belief.tallies, fleet)
@@ -131,7 +133,7 @@ def _next_belief(chains: _Chains, belief: _Belief, fleet: Totals) -> _Belief:
 
     likelihood = misread + (1 - misread) * fits.likelihood
     outcomes, on_leg = infer(
-        chances, Fits(likelihood, fits.match), states, group_bounds(facts.ship)
+        chances, Fits(likelihood, fits.match), states, group_bounds(facts.ship), threads
     )
     entries = (facts.reading == NEW) * (1 - outcomes["lagged"])
     wrong = entries * (on_leg * misread / likelihood).sum(axis=1)
